@@ -40,10 +40,17 @@ pub fn wide() {
 }
 
 pub fn same_as() {
+    one_group("owl:sameAs", |n| format!(":n{n} owl:sameAs :n{} .", n + 1));
+    one_group("an inverse functional value", |n| {
+        format!(":n{n} :serial 7 . :serial a owl:InverseFunctionalProperty .")
+    });
+}
+
+fn one_group(cause: &str, link: fn(usize) -> String) {
     growth(&sizes(&[10_000, 100_000]), |count| {
-        let model = file(count, |n| format!(":n{n} owl:sameAs :n{} ; :seenAt :place{n} .", n + 1));
+        let model = file(count, |n| format!("{} :n{n} :seenAt :place{n} .", link(n)));
         let query = "SELECT (COUNT(*) AS ?n) { :n0 :seenAt ?place }";
-        let run = measure(&format!("one owl:sameAs group, names: {count}"), 3, &["query", &model, "--query", query]);
+        let run = measure(&format!("one group by {cause}, names: {count}"), 3, &["query", &model, "--query", query]);
         assert_eq!(run.answer(), count.to_string());
         run
     });

@@ -66,7 +66,9 @@ impl Bindings {
     }
 
     pub fn set(&mut self, variable: Variable, bound: Bound) {
-        self.values.resize(self.terms.len(), None);
+        if self.values.is_empty() {
+            self.values.resize(self.terms.len(), None);
+        }
         (self.terms[variable], self.values[variable]) = match bound {
             Bound::Term(term) => (term, None),
             Bound::Value(value) => (Term::NONE, Some(value)),
@@ -87,6 +89,11 @@ impl Bindings {
         self.values.get(arg.variable()?)?.as_ref()
     }
 
+    pub fn has(&self, arg: Arg) -> bool {
+        self.term(arg).is_some() || self.computed(arg).is_some()
+    }
+
+    #[inline]
     pub fn get(&self, arg: Arg) -> Bound {
         match (self.term(arg), self.computed(arg)) {
             (Some(term), _) => Bound::Term(term),
@@ -96,9 +103,12 @@ impl Bindings {
     }
 
     /// `None` if no fact can hold the value.
-    #[inline]
+    #[inline(always)]
     pub fn key(&self, arg: Arg, terms: &Terms) -> Option<Term> {
-        self.term(arg).map(|term| terms.key(term)).or_else(|| terms.find_key(self.computed(arg)?))
+        match self.term(arg) {
+            Some(term) => Some(terms.key(term)),
+            None => terms.find_key(self.computed(arg)?),
+        }
     }
 
     /// The very term that a conclusion would hold. `None` if it has never been interned.

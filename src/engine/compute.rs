@@ -4,11 +4,12 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::bindings::Bound;
+use super::bindings::{Bindings, Bound};
+use super::plan::Mode;
 use crate::graph::value::Value;
 use crate::graph::{Facts, Term, Terms};
 use crate::rules::builtins::{self, Builtin};
-use crate::rules::{Call, Function};
+use crate::rules::{Arg, Call, Function};
 
 /// The solutions of a call, one after another, each with a value for every unknown argument.
 #[derive(Default)]
@@ -17,24 +18,52 @@ pub struct Solutions {
     pub values: SmallVec<[Bound; 1]>,
 }
 
+/// The arguments of a call. Those with [`Mode::Read`] are known.
+pub struct Inputs<'a> {
+    pub bindings: &'a Bindings,
+    pub args: &'a [Arg],
+    pub modes: &'a [Mode],
+    /// The names of their variables.
+    pub names: &'a [String],
+}
+
 fn ill_typed(terms: &Terms, term: Term) -> String {
     format!("{:?} is no value of its datatype", terms.text(term))
 }
 
-/// Solves a call for the arguments that are `None`. `names` are the names of the arguments' variables.
-pub fn solve(facts: &Facts, call: &Call, args: &[Option<Bound>], names: &[String]) -> Result<Solutions, String> {
-    match (call, args) {
-        (Call::Builtin(builtin), _) => {
-            solve_builtin(facts, *builtin, args, names).map_err(|why| format!("{}: {why}", builtin.name()))
+impl Solutions {
+    /// Solves a call for the arguments that are not known.
+    pub fn find(&mut self, facts: &Facts, call: &Call, inputs: &Inputs<'_>) -> Result<(), String> {
+        let known = |position: usize| inputs.bindings.get(inputs.args[position]);
+        match (call, inputs.modes.iter().position(|&mode| mode != Mode::Read)) {
+            (Call::Builtin(builtin), _) => {
+                self.of_builtin(facts, *builtin, inputs).map_err(|why| format!("{}: {why}", builtin.name()))?;
+            }
+            (_, None) => self.count = holds(&facts.terms, call, &known(0), &known(inputs.args.len() - 1)).into(),
+            // Of the tests, only `Same` has an unknown, and either side gives the other.
+            (_, Some(unknown)) => {
+                self.count = 1;
+                self.values.push(known(1 - unknown));
+            }
         }
-        (Call::Same, [Some(known), None] | [None, Some(known)]) => {
-            Ok(Solutions { count: 1, values: [known.clone()].into() })
+        Ok(())
+    }
+
+    fn of_builtin(&mut self, facts: &Facts, builtin: Builtin, inputs: &Inputs<'_>) -> Result<(), String> {
+        let mut values: SmallVec<[Option<Value>; 3]> = SmallVec::new();
+        for (position, (&arg, &mode)) in inputs.args.iter().zip(inputs.modes).enumerate() {
+            values.push(match inputs.bindings.term(arg) {
+                _ if mode != Mode::Read => None,
+                Some(term) if builtin.takes_list(position) => Some(list_value(facts, term, &mut 100_000)?),
+                Some(term) => Some(facts.terms.value(term).ok_or_else(|| ill_typed(&facts.terms, term))?),
+                None => inputs.bindings.computed(arg).cloned(),
+            });
         }
-        (_, [Some(a), rest @ ..]) => {
-            let b = rest.first().and_then(Option::as_ref).unwrap_or(a);
-            Ok(Solutions { count: usize::from(holds(&facts.terms, call, a, b)), ..Solutions::default() })
-        }
-        _ => Ok(Solutions::default()),
+        let mut keep = |solution: &[Value]| {
+            self.count += 1;
+            solution.iter().for_each(|value| self.values.push(Bound::of_value(value.clone())));
+        };
+        builtin.solve(&values, inputs.names, &mut keep).map_err(|fault| fault.0)
     }
 }
 
@@ -62,45 +91,15 @@ fn holds(terms: &Terms, call: &Call, a: &Bound, b: &Bound) -> bool {
     }
 }
 
-/// Individuals by IRI, then values: by value where they compare, else by spelling.
+/// Individuals by IRI, then values in their [`Value::sort_order`].
 pub fn order(terms: &Terms, a: &Bound, b: &Bound) -> Ordering {
     match (a, b) {
         (Bound::Term(a), Bound::Term(b)) if !a.is_literal() || !b.is_literal() => terms.order(*a).cmp(&terms.order(*b)),
         _ => match (a.value(terms), b.value(terms)) {
-            (Some(a), Some(b)) => {
-                rank(&a).cmp(&rank(&b)).then_with(|| a.compare(&b).unwrap_or_else(|| a.to_string().cmp(&b.to_string())))
-            }
+            (Some(a), Some(b)) => a.sort_order(&b),
             (a, b) => a.is_some().cmp(&b.is_some()),
         },
     }
-}
-
-/// Keeps kinds that do not compare apart.
-fn rank(value: &Value) -> (bool, bool, bool) {
-    (!matches!(value, Value::Individual(_)), !matches!(value, Value::Number(_)), value.as_text().is_some())
-}
-
-fn solve_builtin(
-    facts: &Facts,
-    builtin: Builtin,
-    args: &[Option<Bound>],
-    names: &[String],
-) -> Result<Solutions, String> {
-    let mut values: SmallVec<[Option<Value>; 3]> = SmallVec::new();
-    for (position, arg) in args.iter().enumerate() {
-        values.push(match arg {
-            Some(Bound::Term(term)) if builtin.takes_list(position) => Some(list_value(facts, *term, &mut 100_000)?),
-            Some(Bound::Term(term)) => Some(facts.terms.value(*term).ok_or_else(|| ill_typed(&facts.terms, *term))?),
-            other => other.as_ref().and_then(|bound| bound.value(&facts.terms)),
-        });
-    }
-    let mut solutions = Solutions::default();
-    let mut keep = |solution: &[Value]| {
-        solutions.count += 1;
-        solutions.values.extend(solution.iter().cloned().map(Bound::of_value));
-    };
-    builtin.solve(&values, names, &mut keep).map_err(|fault| fault.0)?;
-    Ok(solutions)
 }
 
 /// An RDF list with the lists in it, or else the term's own value. `budget` ends lists that contain themselves.

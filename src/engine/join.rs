@@ -6,12 +6,12 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::bindings::{Bindings, Bound};
-use super::compute;
-use super::plan::{Action, Mode, Plan, Probe, Seed};
+use super::compute::{self, Inputs, Solutions};
+use super::plan::{Action, Mode, Plan, Probe, Seed, Step};
 use super::program::Compiled;
-use crate::graph::{Facts, Row, Term, Window, each_column};
+use crate::graph::{Facts, MAX_ARITY, Row, Rows, Term, Window, each_column};
 use crate::rules::clause::Condition;
-use crate::rules::{Arg, Call};
+use crate::rules::{Arg, Call, Function};
 
 pub type Flow = ControlFlow<()>;
 pub type Keys = SmallVec<[Term; 4]>;
@@ -35,6 +35,9 @@ pub struct Join<'a> {
     pub fuel: usize,
     /// A failed built-in that alone kept the clause from matching.
     pub fault: Option<String>,
+    /// The step that ends at its first row that leads to a match. See [`Plan::partner_step`].
+    pub one_partner_at: Option<usize>,
+    matches: usize,
 }
 
 impl<'a> Join<'a> {
@@ -52,17 +55,21 @@ impl<'a> Join<'a> {
             pending_fault: None,
             fuel: usize::MAX,
             fault: None,
+            one_partner_at: None,
+            matches: 0,
         }
     }
 
     /// Calls `found` for every match that agrees with the seed's arguments.
+    #[inline]
     pub fn run(&mut self, args: &[Term], found: &mut impl FnMut(&Bindings) -> Flow) -> Flow {
         let (start, terms) = (&self.plan.start, &self.facts.terms);
-        let mut constants = each_column(start.access.columns).zip(&start.key);
-        let agrees = constants.all(|(column, &arg)| self.bindings.key(arg, terms) == Some(terms.key(args[column])));
-        if agrees && self.take(start, args) { self.step(0, found) } else { GO_ON }
+        let is_met = |(column, &arg): (usize, &Arg)| self.bindings.key(arg, terms) == Some(terms.key(args[column]));
+        let agrees = start.key.is_empty() || each_column(start.access.columns).zip(&start.key).all(is_met);
+        if agrees && self.take(start, args) { self.go_on(0, found) } else { GO_ON }
     }
 
+    #[inline]
     pub fn run_row(&mut self, row: Row, found: &mut impl FnMut(&Bindings) -> Flow) -> Flow {
         if let Seed::Row(literal) = self.plan.seed {
             self.bindings.rows[literal] = row;
@@ -75,9 +82,9 @@ impl<'a> Join<'a> {
         probe.repeats.iter().all(|&(a, b)| self.facts.terms.key(args[a]) == self.facts.terms.key(args[b]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, probe: &Probe, args: &[Term]) -> bool {
-        let agrees = self.repeats_agree(probe, args);
+        let agrees = probe.repeats.is_empty() || self.repeats_agree(probe, args);
         if agrees {
             for &(column, variable) in &probe.binds {
                 self.bindings.set_term(variable, args[column]);
@@ -86,70 +93,68 @@ impl<'a> Join<'a> {
         agrees
     }
 
-    #[inline]
-    fn keys(&self, probe: &Probe) -> Option<Keys> {
-        let mut keys = Keys::new();
-        for &arg in &probe.key {
-            keys.push(self.bindings.key(arg, &self.facts.terms)?);
+    /// The rows that the step's pattern finds. `None` if it asks for a value that no fact can hold.
+    #[inline(always)]
+    fn rows(&self, step: &Step, probe: &Probe) -> Option<Rows<'a>> {
+        let (facts, mut keys) = (self.facts, [Term::NONE; MAX_ARITY]);
+        for (key, &arg) in keys.iter_mut().zip(&probe.key) {
+            *key = self.bindings.key(arg, &facts.terms)?;
         }
-        Some(keys)
+        let (keys, window) = (&keys[..probe.key.len()], self.windows[step.literal]);
+        Some(facts.relations[probe.relation].lookup(&facts.terms, probe.access, keys, window))
     }
 
-    fn step(&mut self, index: usize, found: &mut impl FnMut(&Bindings) -> Flow) -> Flow {
-        let (facts, plan) = (self.facts, self.plan);
-        let Some(step) = plan.steps.get(index) else {
-            if self.pending_fault.is_none() {
-                return found(&self.bindings);
+    /// Takes the step of this number and all after it.
+    #[inline(always)]
+    fn go_on(&mut self, index: usize, found: &mut impl FnMut(&Bindings) -> Flow) -> Flow {
+        match self.plan.steps.get(index) {
+            Some(step @ Step { action: Action::Scan(probe), .. }) => self.scan(step, probe, index, found),
+            Some(step) => self.compute(step, index, found),
+            None if self.pending_fault.is_none() => {
+                self.matches += 1;
+                found(&self.bindings)
             }
-            (self.fault, self.seeks_fault) = (self.pending_fault.clone(), false);
-            return GO_ON;
-        };
-        let rows = |probe: &Probe, keys: &[Term]| {
-            facts.relations[probe.relation].lookup(&facts.terms, probe.access, keys, self.windows[step.literal])
-        };
-        match (&step.action, &self.compiled.clause.body[step.literal].condition) {
-            (Action::Scan(probe), _) => {
-                let Some(keys) = self.keys(probe) else { return GO_ON };
-                let relation = &facts.relations[probe.relation];
-                for row in rows(probe, &keys) {
-                    let Some(fuel) = self.fuel.checked_sub(1) else { return ControlFlow::Break(()) };
-                    self.fuel = fuel;
-                    if self.take(probe, relation.args(row)) {
-                        self.bindings.rows[step.literal] = row;
-                        self.step(index + 1, found)?;
-                    }
+            None => self.note_fault(),
+        }
+    }
+
+    #[cold]
+    fn note_fault(&mut self) -> Flow {
+        (self.fault, self.seeks_fault) = (self.pending_fault.clone(), false);
+        GO_ON
+    }
+
+    fn scan(&mut self, step: &Step, probe: &Probe, index: usize, found: &mut impl FnMut(&Bindings) -> Flow) -> Flow {
+        let Some(rows) = self.rows(step, probe) else { return GO_ON };
+        let (relation, matches) = (&self.facts.relations[probe.relation], self.matches);
+        for row in rows {
+            let Some(fuel) = self.fuel.checked_sub(1) else { return ControlFlow::Break(()) };
+            self.fuel = fuel;
+            if self.take(probe, relation.args(row)) {
+                self.bindings.rows[step.literal] = row;
+                self.go_on(index + 1, found)?;
+                if self.one_partner_at == Some(index) && self.matches > matches {
+                    break;
                 }
-                GO_ON
             }
+        }
+        GO_ON
+    }
+
+    fn compute(&mut self, step: &Step, index: usize, found: &mut impl FnMut(&Bindings) -> Flow) -> Flow {
+        match (&step.action, &self.compiled.clause.body[step.literal].condition) {
             (Action::Absent(probe), _) => {
-                let matches = |row| self.repeats_agree(probe, facts.relations[probe.relation].args(row));
-                let is_present = self.keys(probe).is_some_and(|keys| rows(probe, &keys).any(matches));
-                if is_present { GO_ON } else { self.step(index + 1, found) }
+                let matches = |row| self.repeats_agree(probe, self.facts.relations[probe.relation].args(row));
+                let is_present = self.rows(step, probe).is_some_and(|mut rows| rows.any(matches));
+                if is_present { GO_ON } else { self.go_on(index + 1, found) }
             }
-            (Action::Fold(probe, mode), Condition::Fold { function, group, result, .. }) => {
-                let members = |keys: &[Term]| {
-                    rows(probe, keys).map(|row| &facts.relations[probe.relation].args(row)[*group..]).collect()
-                };
-                let folded = match self.keys(probe) {
-                    Some(keys) => {
-                        let key = (index, keys);
-                        self.folds.get(&key).cloned().unwrap_or_else(|| {
-                            let members = compute::distinct_firsts(&facts.terms, members(&key.1));
-                            let folded = compute::fold(&facts.terms, *function, &members);
-                            if members.len() > SMALL_GROUP {
-                                self.folds.insert(key, folded.clone());
-                            }
-                            folded
-                        })
-                    }
-                    None => compute::fold(&facts.terms, *function, &[]),
-                };
-                match folded {
+            (Action::Fold(probe, mode), Condition::Fold { function, result, .. }) => {
+                match self.fold(step, probe, *function) {
                     Ok(Bound::Nothing) => GO_ON,
-                    Ok(value) if self.accept(*result, *mode, &self.bindings.get(*result), value.clone()) => {
-                        self.step(index + 1, found)
-                    }
-                    Ok(_) => GO_ON,
+                    Ok(value) => match self.accept(*result, *mode, value) {
+                        true => self.go_on(index + 1, found),
+                        false => GO_ON,
+                    },
                     Err(fault) => self.past_fault(fault, &[*result], &[*mode], index, found),
                 }
             }
@@ -160,9 +165,25 @@ impl<'a> Join<'a> {
         }
     }
 
+    #[inline(never)]
+    fn fold(&mut self, step: &Step, probe: &Probe, function: Function) -> Result<Bound, String> {
+        let (terms, relation) = (&self.facts.terms, &self.facts.relations[probe.relation]);
+        let Some(rows) = self.rows(step, probe) else { return compute::fold(terms, function, &[]) };
+        let group = (step.literal, probe.key.iter().filter_map(|&arg| self.bindings.key(arg, terms)).collect());
+        if let Some(known) = self.folds.get(&group) {
+            return known.clone();
+        }
+        let members = compute::distinct_firsts(terms, rows.map(|row| &relation.args(row)[probe.key.len()..]).collect());
+        let folded = compute::fold(terms, function, &members);
+        if members.len() > SMALL_GROUP {
+            self.folds.insert(group, folded.clone());
+        }
+        folded
+    }
+
     /// Takes a computed result, unless it disagrees with what the argument was known to be.
-    fn accept(&mut self, arg: Arg, mode: Mode, known: &Bound, result: Bound) -> bool {
-        let agrees = mode == Mode::Bind || result.equals(known, &self.facts.terms);
+    fn accept(&mut self, arg: Arg, mode: Mode, result: Bound) -> bool {
+        let agrees = mode == Mode::Bind || result.equals(&self.bindings.get(arg), &self.facts.terms);
         if let (Arg::Variable(variable), true) = (arg, agrees && mode != Mode::Read) {
             self.bindings.set(variable, result);
         }
@@ -178,35 +199,34 @@ impl<'a> Join<'a> {
         index: usize,
         found: &mut impl FnMut(&Bindings) -> Flow,
     ) -> Flow {
-        let read = |(&arg, &mode)| (mode == Mode::Read).then(|| self.bindings.get(arg));
-        let inputs: SmallVec<[Option<Bound>; 3]> = args.iter().zip(modes).map(read).collect();
-        if inputs.iter().any(|input| matches!(input, Some(Bound::Nothing))) {
+        let is_lacking = |(&arg, &mode): (&Arg, &Mode)| mode == Mode::Read && !self.bindings.has(arg);
+        if self.pending_fault.is_some() && args.iter().zip(modes).any(is_lacking) {
             return self.past_fault(String::new(), args, modes, index, found);
         }
         let names = &self.compiled.argument_names[self.plan.steps[index].literal];
-        let solutions = match compute::solve(self.facts, call, &inputs, names) {
-            Ok(solutions) => solutions,
-            Err(fault) => return self.past_fault(fault, args, modes, index, found),
-        };
-        if solutions.values.is_empty() {
-            return if (solutions.count > 0) != negated { self.step(index + 1, found) } else { GO_ON };
+        let mut solutions = Solutions::default();
+        if let Err(fault) = solutions.find(self.facts, call, &Inputs { bindings: &self.bindings, args, modes, names }) {
+            return self.past_fault(fault, args, modes, index, found);
         }
-        let mut values = solutions.values.into_iter();
+        if solutions.values.is_empty() {
+            return if (solutions.count > 0) != negated { self.go_on(index + 1, found) } else { GO_ON };
+        }
+        let mut values = solutions.values.iter_mut().map(|value| std::mem::replace(value, Bound::Nothing));
         for _ in 0..solutions.count {
             let mut agrees = true;
             for ((&arg, &mode), value) in
                 args.iter().zip(modes).filter(|&(_, &mode)| mode != Mode::Read).zip(&mut values)
             {
-                let known = if mode == Mode::Confirm { self.bindings.get(arg) } else { Bound::Nothing };
-                agrees &= self.accept(arg, mode, &known, value);
+                agrees &= self.accept(arg, mode, value);
             }
             if agrees {
-                self.step(index + 1, found)?;
+                self.go_on(index + 1, found)?;
             }
         }
         GO_ON
     }
 
+    #[cold]
     fn past_fault(
         &mut self,
         fault: String,
@@ -223,7 +243,7 @@ impl<'a> Join<'a> {
         }
         let earlier = self.pending_fault.clone();
         self.pending_fault.get_or_insert(fault);
-        let flow = self.step(index + 1, found);
+        let flow = self.go_on(index + 1, found);
         self.pending_fault = earlier;
         flow
     }

@@ -73,6 +73,23 @@ impl Plan {
         debug_assert!(planner.waiting.is_empty(), "a safe clause always has a plan");
         Plan { seed, start, steps }
     }
+
+    /// For a rule that merges by a key, the scan that finds the second thing when all else is known. Every thing of
+    /// a group meets the others there in one order, so the first partner of each joins them all, and not n² links.
+    pub fn partner_step(&self, compiled: &Compiled, facts: &Facts) -> Option<usize> {
+        if !compiled.clause.rule.merges_by_key {
+            return None;
+        }
+        let (last, probe, columns) = self.steps.iter().enumerate().rev().find_map(|(number, step)| {
+            let Action::Scan(probe) = &step.action else { return None };
+            let found = facts.relations[probe.relation].all_columns() & !probe.access.columns;
+            (found != 0).then_some((number, probe, found))
+        })?;
+        let is_partner = |&(column, variable): &(usize, Variable)| {
+            columns == 1 << column && compiled.clause.head.args.contains(&Arg::Variable(variable))
+        };
+        probe.binds.iter().any(is_partner).then_some(last)
+    }
 }
 
 /// The literal to start a whole evaluation from: the one with the fewest rows.

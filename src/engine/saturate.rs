@@ -16,7 +16,7 @@ use super::maintain::Maintenance;
 use super::plan::{Plan, Seed, best_driver};
 use super::program::Compiled;
 use crate::graph::value::Spelling;
-use crate::graph::{Facts, Relation, RelationId, Row, Term, Window, flag};
+use crate::graph::{Facts, Relation, RelationId, Row, Term, Window, are_equal, flag};
 use crate::parallel;
 use crate::rules::Origin;
 use crate::rules::clause::Condition;
@@ -67,6 +67,11 @@ impl Conclusions {
                 self.computed.push((self.cells.len(), spelling));
             }
             self.cells.push(known.unwrap_or(Term::NONE));
+        }
+        // Neighbouring rows often give the same conclusion, as a domain does.
+        let (before, args) = self.cells.split_at(start);
+        if self.count > 0 && self.computed.len() == computed && are_equal(&before[start - args.len()..], args) {
+            return self.cells.truncate(start);
         }
         if self.count >= CROWDED && self.computed.len() == computed {
             let args = &self.cells[start..];
@@ -287,6 +292,7 @@ impl Maintenance<'_> {
         join.seeks_fault =
             !matches!(compiled.clause.rule.origin, Origin::Axiom(_)) && !self.memory.faults.contains_key(&clause);
         join.fuel = self.runaway.map_or(usize::MAX, |(_, fuel)| fuel);
+        join.one_partner_at = plan.partner_step(compiled, facts);
         let mut keep = |bindings: &Bindings| -> Flow {
             conclusions.push(facts, compiled, bindings);
             if self.excess(compiled, &conclusions).is_some() {

@@ -86,10 +86,10 @@ impl<'a> TextReader<'a> {
         self.legacy_line
     }
 
-    /// The first chunk of the text.
+    /// The text in hand that is not consumed yet: at first, the first chunk.
     pub fn head(&mut self) -> Result<&str, ReadError> {
         self.fill_buf().map_err(ReadError::io)?;
-        Ok(&self.text)
+        Ok(self.text.get(self.consumed..).unwrap_or_default())
     }
 
     pub fn is_blank(&mut self) -> Result<bool, ReadError> {
@@ -146,19 +146,21 @@ impl<'a> TextReader<'a> {
 
     fn decode_utf8(&mut self) {
         let whole = self.raw.len() - if self.finished { 0 } else { unfinished_tail(&self.raw) };
-        let bytes = &self.raw[..whole];
-        match std::str::from_utf8(bytes) {
-            Ok(text) => self.text.push_str(text),
+        // The two buffers change places, which spares a copy.
+        let mut rest = std::mem::take(&mut self.text).into_bytes();
+        rest.extend(self.raw.drain(whole..));
+        match String::from_utf8(std::mem::replace(&mut self.raw, rest)) {
+            Ok(text) => self.text = text,
             Err(error) => {
+                let bytes = error.as_bytes();
                 if self.legacy_line.is_none() {
-                    let before = &bytes[..error.valid_up_to()];
+                    let before = &bytes[..error.utf8_error().valid_up_to()];
                     let breaks = count_lines(before).max(count_bytes(b'\r', before));
                     self.legacy_line = Some(self.line.saturating_add(breaks));
                 }
                 decode_mixed(bytes, &mut self.text);
             }
         }
-        self.raw.drain(..whole);
     }
 
     fn decode_other(&mut self) -> io::Result<()> {

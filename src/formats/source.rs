@@ -68,6 +68,11 @@ impl Source {
         Self::new(name.to_owned(), Content::Text(text.into()), iri::from_path(Path::new(name)))
     }
 
+    /// For a text whose syntax is known.
+    pub fn built_in(name: &str, text: &'static str, syntax: Syntax) -> Source {
+        Self::in_syntax(name.to_owned(), Content::Text(text.into()), iri::from_path(Path::new(name)), syntax)
+    }
+
     /// Bytes from elsewhere. Such a source has no folder, so nothing that it refers to is read.
     pub fn from_bytes(name: &str, bytes: Vec<u8>, base: Iri<String>) -> Result<Source, ReadError> {
         Self::new(name.to_owned(), Content::Bytes(bytes), base)
@@ -81,8 +86,12 @@ impl Source {
             .or_else(|error| if content.is_workbook(by_name) { Ok(Syntax::Workbook) } else { Err(error) })
             .or_else(|error| if content.is_step_archive(by_name) { Ok(Syntax::Step) } else { Err(error) })
             .map_err(|error| error.in_file(&name))?;
-        let (lists, step, files) = Default::default();
-        Ok(Source(Arc::new(Inner { name, content, syntax, lists, by_name, base, step, files })))
+        Ok(Self::in_syntax(name, content, base, syntax))
+    }
+
+    fn in_syntax(name: String, content: Content, base: Iri<String>, syntax: Syntax) -> Source {
+        let (by_name, (lists, step, files)) = (Syntax::of_input(Path::new(&name)), Default::default());
+        Source(Arc::new(Inner { name, content, syntax, lists, by_name, base, step, files }))
     }
 
     pub(super) fn set_step(&self, settings: step::Settings) {

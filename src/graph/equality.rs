@@ -44,8 +44,9 @@ impl Equality {
         self.group_of.contains_key(&term)
     }
 
+    #[inline]
     pub fn representative(&self, term: Term) -> Term {
-        self.group(term).map_or(term, |group| group.representative)
+        if self.is_empty() { term } else { self.group(term).map_or(term, |group| group.representative) }
     }
 
     /// Every name of the thing that `term` names.

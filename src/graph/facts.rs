@@ -2,11 +2,39 @@
 
 use std::collections::BTreeSet;
 
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::{Equality, Fact, Predicate, Relation, Round, Row, Term, Terms, flag};
+use super::vocabulary::TYPE;
+use super::{Equality, Fact, Predicate, Relation, Round, Row, Term, Terms, Triple, flag};
+use crate::parallel;
 
 pub type RelationId = usize;
+
+/// Triples that wait for [`Facts::give_staged`], as the cells of their relations.
+#[derive(Default)]
+pub struct Staged {
+    /// By the class or property, and whether it is a class.
+    places: FxHashMap<(Term, bool), usize>,
+    cells: Vec<(Predicate, Vec<Term>)>,
+}
+
+impl Staged {
+    #[inline]
+    pub fn push(&mut self, [subject, property, object]: Triple) {
+        let name = if property == TYPE { (object, true) } else { (property, false) };
+        let place = self.places.get(&name).copied().unwrap_or_else(|| {
+            self.places.insert(name, self.cells.len());
+            self.cells.push((Fact::from([subject, property, object]).predicate, Vec::new()));
+            self.cells.len() - 1
+        });
+        let cells = &mut self.cells[place].1;
+        cells.push(subject);
+        if property != TYPE {
+            cells.push(object);
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct Facts {
@@ -96,6 +124,27 @@ impl Facts {
         }
         self.aliases.entry(canonical).or_default().insert(fact.clone());
         true
+    }
+
+    /// States the first facts of their relations, on all cores. Returns the subject of each triple that was a repeat.
+    pub fn give_staged(&mut self, staged: Staged) -> Vec<Term> {
+        const WORTH_THREADS: usize = 1 << 15;
+        let size: usize = staged.cells.iter().map(|(_, cells)| cells.len()).sum();
+        let waiting: Vec<_> =
+            staged.cells.into_iter().map(|(predicate, cells)| (predicate, Mutex::new(cells))).collect();
+        let build = |(predicate, cells): &(Predicate, Mutex<Vec<Term>>)| {
+            Relation::of_stated(&self.terms, *predicate, std::mem::take(&mut cells.lock()))
+        };
+        let built =
+            if size < WORTH_THREADS { waiting.iter().map(build).collect() } else { parallel::map(&waiting, build) };
+        let mut repeats = Vec::new();
+        for (relation, repeated) in built {
+            let id = self.declare(relation.predicate);
+            debug_assert!(self.relations[id].end() == 0 && self.equality.is_empty());
+            self.relations[id] = relation;
+            repeats.extend(repeated);
+        }
+        repeats
     }
 
     /// Takes back a stated fact. Returns whether it had been stated.

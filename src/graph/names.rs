@@ -101,7 +101,10 @@ impl<'a> Names<'a> {
 
     /// What a local name or a label can mean. The user's own terms go before the built-in ones, and names before labels.
     pub fn candidates(self, name: &str) -> Vec<Term> {
-        let by_name = self.locally_named().map(|(text, term)| (text, term, false));
+        // A rule file may ask for each of its names, so most IRIs are passed over by their ends.
+        let terms = &self.facts.terms;
+        let may_be = |&iri: &Term| terms.text(iri).ends_with(name) || terms.text(iri).ends_with(['#', '/', ':']);
+        let by_name = terms.iris().filter(may_be).map(|iri| (local_name(terms.text(iri)), iri, false));
         let by_label = self.labelled().map(|(text, term)| (text, term, true));
         let is_built_in = |term: Term| {
             let iri = self.facts.terms.text(term);

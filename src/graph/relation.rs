@@ -5,7 +5,7 @@ use std::ops::Range;
 use hashbrown::hash_table::Entry;
 use smallvec::SmallVec;
 
-use super::index::{Access, Columns, Index, Indexes, NO_ROW, RowTable, Table, each_column, slot};
+use super::index::{Access, Columns, Index, Indexes, NO_ROW, RowTable, Table, are_equal, each_column, slot};
 use super::{Predicate, Term, Terms};
 
 pub type Row = u32;
@@ -61,12 +61,6 @@ pub struct Relation {
     settled: Row,
     leaving: Vec<Row>,
     dead: usize,
-}
-
-/// For one or two terms, a loop beats a call to `memcmp`.
-#[inline]
-fn are_equal(a: &[Term], b: &[Term]) -> bool {
-    a.iter().zip(b).all(|(a, b)| a == b)
 }
 
 impl Relation {
@@ -161,32 +155,59 @@ impl Relation {
 
     /// Adds a live row unless there is one. Returns the row, and whether it is new.
     pub fn insert(&mut self, terms: &Terms, args: &[Term], flags: u8, round: Round) -> (Row, bool) {
-        let (row, arity, all) = (self.end(), self.arity, self.all_columns());
-        let table = Table { cells: &self.cells, arity, terms };
-        let entry = self.whole_rows.entry(
-            slot(args.iter().map(|&term| terms.key(term))),
-            |&other| {
-                are_equal(&table.cells[other as usize * arity..][..arity], args)
-                    && self.flags[other as usize] & flag::LIVE != 0
-            },
-            |other| slot(table.keys(other, all)),
-        );
-        match entry {
-            Entry::Occupied(existing) => return (*existing.get(), false),
-            Entry::Vacant(slot) => slot.insert(row),
-        };
+        let row = self.end();
+        if let Some(existing) = self.claim(terms, args, row) {
+            return (existing, false);
+        }
         args.iter().for_each(|&term| self.cells.push(term));
         self.flags.push(flags | flag::LIVE);
         if self.rounds.last().is_none_or(|&(_, last)| last != round) {
             self.rounds.push((row, round));
         }
-        let table = Table { cells: &self.cells, arity, terms };
+        let table = Table { cells: &self.cells, arity: self.arity, terms };
         self.indexes.for_each(|index| {
             if !index.access.direct || flags & flag::CHAINED == 0 {
                 index.link(table, row);
             }
         });
         (row, true)
+    }
+
+    /// Files `row` under these terms, unless a live row has them. Then it returns that one.
+    #[inline(always)]
+    fn claim(&mut self, terms: &Terms, args: &[Term], row: Row) -> Option<Row> {
+        let (table, all) = (Table { cells: &self.cells, arity: self.arity, terms }, self.all_columns());
+        let is_it = |&other: &Row| {
+            are_equal(&table.cells[other as usize * table.arity..][..table.arity], args)
+                && self.flags[other as usize] & flag::LIVE != 0
+        };
+        match self.whole_rows.entry(slot(args.iter().map(|&term| terms.key(term))), is_it, |row| table.slot(row, all)) {
+            Entry::Occupied(existing) => Some(*existing.get()),
+            Entry::Vacant(place) => {
+                place.insert(row);
+                None
+            }
+        }
+    }
+
+    /// A relation of stated rows, made in the memory of their `cells`. Also returns the first term of each repeated row.
+    pub fn of_stated(terms: &Terms, predicate: Predicate, cells: Vec<Term>) -> (Relation, Vec<Term>) {
+        let (arity, mut repeated) = (predicate.arity(), Vec::new());
+        let slots = cells.chunks_exact(arity).map(|args| slot(args.iter().map(|&term| terms.key(term))));
+        let (whole_rows, flags) = (RowTable::with_room(slots), Vec::with_capacity(cells.len() / arity));
+        let mut relation = Relation { cells, flags, whole_rows, rounds: vec![(0, 0)], ..Relation::new(predicate) };
+        for start in (0..relation.cells.len()).step_by(arity) {
+            let (args, row) = ([relation.cells[start], relation.cells[start + arity - 1]], relation.end());
+            if relation.claim(terms, &args[..arity], row).is_some() {
+                repeated.push(args[0]);
+            } else {
+                let kept = row as usize * arity;
+                (relation.cells[kept], relation.cells[kept + arity - 1]) = (args[0], args[1]);
+                relation.flags.push(flag::LIVE | flag::STATED);
+            }
+        }
+        relation.cells.truncate(relation.flags.len() * arity);
+        (relation, repeated)
     }
 
     /// Makes a row that transitivity gave into one by which chains are extended. Returns whether it was such a row.
@@ -223,7 +244,7 @@ impl Relation {
         let table = Table { cells: &self.cells, arity: self.arity, terms };
         let is_dead = |row: Row| self.flags[row as usize] & (flag::LIVE | flag::OUTDATED) == 0;
         for row in leaving.into_iter().filter(|&row| is_dead(row)) {
-            if let Some(entry) = self.whole_rows.occupied(slot(table.keys(row, all)), |&other| other == row) {
+            if let Some(entry) = self.whole_rows.occupied(table.slot(row, all), |&other| other == row) {
                 entry.remove();
                 self.dead += 1;
                 self.indexes.for_each(|index| index.trim(table, row, is_dead));
@@ -261,26 +282,47 @@ impl Relation {
     /// The visible rows whose `access.columns` have these keys.
     #[inline]
     pub fn lookup<'a>(&'a self, terms: &Terms, access: Access, keys: &[Term], window: Window) -> Rows<'a> {
-        let table = self.table(terms);
-        let source = if access.columns == 0 || window.end == 0 || self.flags.is_empty() {
-            Source::Range(0..self.end().min(window.end))
-        } else if access.columns == self.all_columns() {
-            let place = slot(keys.iter().copied());
-            let same = |&row: &Row| table.keys(row, access.columns).eq(keys.iter().copied());
-            if keys.iter().any(|key| key.is_literal()) {
-                Source::Few(self.whole_rows.candidates(place).filter(same).collect())
-            } else {
-                // Without spellings, any visible copy of the fact will do.
-                let is_it =
-                    |&row: &Row| are_equal(self.args(row), keys) && row < window.end && self.has(row, window.flags);
-                Source::Range(self.whole_rows.find(place, is_it).map_or(0..0, |row| row..row + 1))
+        let source = match *keys {
+            _ if access.columns == 0 || window.end == 0 || self.flags.is_empty() => {
+                Source::Range(0..self.end().min(window.end))
             }
-        } else {
-            let index = self.indexes.get_or_build(access, || self.build_index(table, access));
-            Source::Chain(&index.next, index.head(table, keys))
+            // A known length unrolls the loops over the keys.
+            [key] => self.source(terms, access, &[key], window),
+            [first, second] => self.source(terms, access, &[first, second], window),
+            _ => self.source(terms, access, keys, window),
         };
         let hidden = if access.direct { flag::CHAINED } else { 0 };
         Rows { source, flags: &self.flags, window, hidden }
+    }
+
+    #[inline(always)]
+    fn source<'a>(&'a self, terms: &Terms, access: Access, keys: &[Term], window: Window) -> Source<'a> {
+        let table = self.table(terms);
+        if access.columns != self.all_columns() {
+            let index = self.indexes.get_or_build(access, || self.build_index(table, access));
+            return Source::Chain(&index.next, index.head(table, keys));
+        }
+        if keys.iter().any(|key| key.is_literal()) {
+            return self.spellings(table, keys);
+        }
+        // Without spellings, any visible copy of the fact will do.
+        let is_it = |&row: &Row| are_equal(self.args(row), keys) && row < window.end && self.has(row, window.flags);
+        Source::Range(self.whole_rows.find(slot(keys.iter().copied()), is_it).map_or(0..0, |row| row..row + 1))
+    }
+
+    #[inline(never)]
+    fn spellings(&self, table: Table<'_>, keys: &[Term]) -> Source<'_> {
+        let candidates = self.whole_rows.candidates(slot(keys.iter().copied()));
+        Source::Few(candidates.filter(|&row| table.has_keys(row, self.all_columns(), keys)).collect())
+    }
+
+    /// How many live rows have these keys, up to `most`. It is worth no index of its own.
+    pub fn count(&self, terms: &Terms, columns: Columns, keys: &[Term], most: usize) -> usize {
+        let access = Access::on(columns);
+        if columns == 0 || columns == self.all_columns() || self.indexes.has(access) {
+            return self.lookup(terms, access, keys, Window::LIVE).take(most).count();
+        }
+        self.live_rows().filter(|&row| self.table(terms).has_keys(row, columns, keys)).take(most).count()
     }
 
     fn build_index(&self, table: Table<'_>, access: Access) -> Index {
@@ -332,7 +374,7 @@ pub struct Rows<'a> {
 impl Iterator for Rows<'_> {
     type Item = Row;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Row> {
         loop {
             let row = match &mut self.source {

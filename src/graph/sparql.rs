@@ -9,6 +9,7 @@ use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::graphs::Quads;
 use super::value::Value;
+use super::view::StoredTriples;
 use super::vocabulary::XSD;
 use super::{Facts, Graphs, Scope, Term, Terms};
 
@@ -23,26 +24,26 @@ pub struct Dataset<'a> {
 
 /// A term of a query. Literals of one value and one kind of datatype are equal, and each keeps its spelling.
 #[derive(Clone)]
-pub struct Node {
-    identity: Identity,
-    spelling: Spelling,
-}
+pub struct Node(Origin);
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Identity {
-    Known { key: Term, kind: u8 },
-    Foreign(Rc<oxrdf::Term>),
-}
-
+/// The evaluator copies nodes at every step, so they are kept small.
 #[derive(Clone)]
-enum Spelling {
-    Known(Term),
-    Foreign(Rc<oxrdf::Term>),
+enum Origin {
+    Known(Term, ByValue),
+    /// Not in the dictionary, although another spelling of its value may be.
+    Foreign(Rc<(oxrdf::Term, Option<ByValue>)>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ByValue {
+    key: Term,
+    kind: u8,
 }
 
 impl PartialEq for Node {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.identity == other.identity
+        self.identity() == other.identity()
     }
 }
 
@@ -50,7 +51,7 @@ impl Eq for Node {}
 
 impl Hash for Node {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.identity.hash(state);
+        self.identity().hash(state);
     }
 }
 
@@ -71,18 +72,19 @@ pub fn is_same_value(terms: &Terms, a: Term, b: Term) -> bool {
 
 impl Node {
     pub fn iri<'a>(&'a self, terms: &'a Terms) -> Option<&'a str> {
-        match &self.spelling {
-            Spelling::Known(term) => term.is_iri().then(|| terms.text(*term)),
-            Spelling::Foreign(term) => match &**term {
+        match &self.0 {
+            Origin::Known(term, _) => term.is_iri().then(|| terms.text(*term)),
+            Origin::Foreign(foreign) => match &foreign.0 {
                 oxrdf::Term::NamedNode(iri) => Some(iri.as_str()),
                 _ => None,
             },
         }
     }
 
+    #[inline]
     fn known(terms: &Terms, term: Term) -> Node {
         let kind = if term.is_literal() { kind_of(terms.text(terms.datatype(term))) } else { 0 };
-        Node { identity: Identity::Known { key: terms.key(term), kind }, spelling: Spelling::Known(term) }
+        Node(Origin::Known(term, ByValue { key: terms.key(term), kind }))
     }
 
     fn foreign(terms: &Terms, term: oxrdf::Term) -> Node {
@@ -90,38 +92,71 @@ impl Node {
             TermRef::Literal(literal) => Value::parse(literal.value(), literal.datatype().as_str(), literal.language())
                 .ok()
                 .and_then(|value| terms.find_key(&value))
-                .map(|key| Identity::Known { key, kind: kind_of(literal.datatype().as_str()) }),
+                .map(|key| ByValue { key, kind: kind_of(literal.datatype().as_str()) }),
             _ => None,
         };
-        let term = Rc::new(term);
-        Node {
-            identity: by_value.unwrap_or_else(|| Identity::Foreign(term.clone())),
-            spelling: Spelling::Foreign(term),
-        }
+        Node(Origin::Foreign(Rc::new((term, by_value))))
     }
 
     /// `Err` if no fact can match.
-    fn pattern(node: Option<&Node>) -> Result<Option<Term>, ()> {
-        match node.map(|node| &node.identity) {
-            None => Ok(None),
-            Some(Identity::Known { key, .. }) => Ok(Some(*key)),
-            Some(Identity::Foreign(_)) => Err(()),
+    #[inline]
+    fn identity(&self) -> Result<ByValue, &oxrdf::Term> {
+        match &self.0 {
+            Origin::Known(_, by_value) => Ok(*by_value),
+            Origin::Foreign(foreign) => foreign.1.ok_or(&foreign.0),
+        }
+    }
+}
+
+enum Source<'a> {
+    Nothing,
+    Stored(StoredTriples<'a>),
+    Other(Quads<'a>),
+}
+
+/// The quads that match a pattern.
+struct Matches<'a> {
+    terms: &'a Terms,
+    source: Source<'a>,
+    /// A lookup finds every spelling of a value, also those of another kind.
+    object: Option<ByValue>,
+}
+
+impl Iterator for Matches<'_> {
+    type Item = Result<InternalQuad<Node>, Infallible>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let ([subject, predicate, object], graph) = match &mut self.source {
+                Source::Nothing => return None,
+                Source::Stored(triples) => (triples.next()?, None),
+                Source::Other(quads) => quads.next()?,
+            };
+            let node = |term| Node::known(self.terms, term);
+            let object = node(object);
+            if self.object.is_none_or(|wanted| object.identity() == Ok(wanted)) {
+                let (subject, predicate) = (node(subject), node(predicate));
+                return Some(Ok(InternalQuad { subject, predicate, object, graph_name: graph.map(node) }));
+            }
         }
     }
 }
 
 impl<'a> Dataset<'a> {
-    fn quads(self, pattern: [Option<&Node>; 3], graph: Option<Option<&Node>>) -> Result<Quads<'a>, ()> {
-        let pattern = [Node::pattern(pattern[0])?, Node::pattern(pattern[1])?, Node::pattern(pattern[2])?];
-        let terms = &self.facts.terms;
-        Ok(match graph {
-            Some(None) if self.infers => {
-                Box::new(self.facts.triples(pattern[0], pattern[1], pattern[2]).map(|triple| (triple, None)))
-            }
+    #[inline]
+    fn source(self, pattern: [Option<&Node>; 3], graph: Option<Option<&Node>>) -> Option<Source<'a>> {
+        let key = |node: Option<&Node>| node.map(|node| node.identity().map(|known| known.key)).transpose().ok();
+        let (pattern, terms) = ([key(pattern[0])?, key(pattern[1])?, key(pattern[2])?], &self.facts.terms);
+        Some(Source::Other(match graph {
+            Some(None) if self.infers => match self.facts.stored_triples(pattern) {
+                Some(stored) => return Some(Source::Stored(stored)),
+                None => Box::new(self.facts.triples(pattern[0], pattern[1], pattern[2]).map(|triple| (triple, None))),
+            },
             Some(None) => Box::new(self.graphs.triples(terms, pattern).map(|triple| (triple, None))),
-            Some(name) => self.graphs.matching(terms, pattern, Scope::Only(Node::pattern(name)?)),
+            Some(name) => self.graphs.matching(terms, pattern, Scope::Only(key(name)?)),
             None => self.graphs.matching(terms, pattern, Scope::Named),
-        })
+        }))
     }
 }
 
@@ -139,19 +174,8 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
         object: Option<&Node>,
         graph_name: Option<Option<&Node>>,
     ) -> impl Iterator<Item = Result<InternalQuad<Node>, Infallible>> + use<'a> {
-        let terms = &self.facts.terms;
-        let wanted = object.cloned();
-        self.quads([subject, predicate, object], graph_name)
-            .into_iter()
-            .flatten()
-            .map(|([subject, predicate, object], graph)| InternalQuad {
-                subject: Node::known(terms, subject),
-                predicate: Node::known(terms, predicate),
-                object: Node::known(terms, object),
-                graph_name: graph.map(|name| Node::known(terms, name)),
-            })
-            .filter(move |quad| wanted.as_ref().is_none_or(|wanted| *wanted == quad.object))
-            .map(Ok)
+        let source = self.source([subject, predicate, object], graph_name).unwrap_or(Source::Nothing);
+        Matches { terms: &self.facts.terms, source, object: object.and_then(|object| object.identity().ok()) }
     }
 
     fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Node, Infallible>> + use<'a> {
@@ -168,9 +192,9 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
     }
 
     fn externalize_term(&self, node: Node) -> Result<oxrdf::Term, Infallible> {
-        Ok(match node.spelling {
-            Spelling::Known(term) => self.facts.terms.to_rdf(term),
-            Spelling::Foreign(term) => Rc::unwrap_or_clone(term),
+        Ok(match node.0 {
+            Origin::Known(term, _) => self.facts.terms.to_rdf(term),
+            Origin::Foreign(foreign) => Rc::unwrap_or_clone(foreign).0,
         })
     }
 

@@ -1,13 +1,14 @@
 //! Interned terms. A term keeps its spelling; its *key* is the same for all spellings of one value.
 
 use std::hash::{BuildHasher, Hasher};
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use oxrdf::{BlankNode, Literal, LiteralRef, NamedNode, TermRef};
 use rustc_hash::FxBuildHasher;
 
-use super::value::{Spelling, Value};
-use super::vocabulary::{KNOWN, LANG_STRING, STRING};
+use super::value::{Exact, Number, Spelling, Value, parse_integer};
+use super::vocabulary::{DECIMAL, INTEGER, KNOWN, LANG_STRING, STRING};
 
 /// An index into [`Terms`], with the term's kind in the two top bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -89,6 +90,20 @@ fn hash(text: &str, annotation: Term) -> u32 {
     hasher.finish() as u32
 }
 
+/// The key of an everyday integer or decimal, which is the numeral without the zeros at the end of its fraction.
+fn shortest_numeral(lexical: &str, datatype: Term) -> Option<&str> {
+    let unsigned = lexical.strip_prefix('-').unwrap_or(lexical).as_bytes();
+    let digits = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let key = match (&unsigned[digits..], datatype) {
+        ([], INTEGER | DECIMAL) => lexical,
+        ([b'.', fraction @ ..], DECIMAL) if fraction.iter().all(u8::is_ascii_digit) => {
+            lexical.trim_end_matches('0').trim_end_matches('.')
+        }
+        _ => return None,
+    };
+    ((digits == 1 || digits > 1 && unsigned[0] != b'0') && key != "-0").then_some(key)
+}
+
 /// The table reads both ends of a hash.
 fn widen(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
@@ -100,10 +115,9 @@ impl Terms {
     }
 
     /// The IRI or lexical form. A blank node has none.
+    #[inline]
     pub fn text(&self, term: Term) -> &str {
-        let index = term.index();
-        let start = index.checked_sub(1).map_or(0, |before| self.entries[before].end);
-        &self.text[start..self.entries[index].end]
+        &self.text[self.span(term)]
     }
 
     #[inline]
@@ -126,20 +140,43 @@ impl Terms {
         if !term.is_literal() {
             return Some(Value::Individual(term.0));
         }
-        Value::parse(self.text(term), self.text(self.datatype(term)), self.language(term)).ok()
+        let text = self.text(term);
+        // The usual datatypes need no lookup.
+        let usual = match self.entries[term.index()].annotation {
+            INTEGER => parse_integer(text).map(|number| Value::Number(Number::Integer(number))),
+            DECIMAL => Exact::parse(text).map(|number| Value::Number(Number::Decimal(number))),
+            STRING => Some(Value::text(text)),
+            _ => None,
+        };
+        usual.or_else(|| Value::parse(text, self.text(self.datatype(term)), self.language(term)).ok())
     }
 
     /// An order that does not depend on when terms were interned, except among blank nodes.
     pub fn order(&self, term: Term) -> (u32, &str, &str, usize) {
-        let annotation = if term.is_literal() { self.text(self.entries[term.index()].annotation) } else { "" };
+        // Comparing a plain "" is slow on some processors, since it points to no memory.
+        let annotation =
+            if term.is_literal() { self.text(self.entries[term.index()].annotation) } else { &self.text[..0] };
         ((term.0 >> 30).min(2), self.text(term), annotation, term.index())
     }
 
+    #[inline(always)]
     fn lookup(&self, text: &str, annotation: Term, hash: u32) -> Option<Term> {
         let same = |&(term, other): &(Term, u32)| {
-            other == hash && self.entries[term.index()].annotation == annotation && self.text(term) == text
+            other == hash && self.entries[term.index()].annotation == annotation && self.bytes(term) == text.as_bytes()
         };
         self.table.find(widen(hash), same).map(|&(term, _)| term)
+    }
+
+    /// Unlike [`Terms::text`], it has no character boundaries to check.
+    #[inline(always)]
+    fn bytes(&self, term: Term) -> &[u8] {
+        &self.text.as_bytes()[self.span(term)]
+    }
+
+    #[inline(always)]
+    fn span(&self, term: Term) -> Range<usize> {
+        let index = term.index();
+        index.checked_sub(1).map_or(0, |before| self.entries[before].end)..self.entries[index].end
     }
 
     fn find_entry(&self, text: &str, annotation: Term) -> Option<Term> {
@@ -167,7 +204,7 @@ impl Terms {
     }
 
     pub fn named(&mut self, namespace: &str, local: &str) -> Term {
-        self.iri(&format!("{namespace}{local}"))
+        self.iri(&[namespace, local].concat())
     }
 
     pub fn find_iri(&self, iri: &str) -> Option<Term> {
@@ -180,7 +217,7 @@ impl Terms {
     }
 
     pub fn find_named(&self, namespace: &str, local: &str) -> Option<Term> {
-        self.find_iri(&format!("{namespace}{local}"))
+        self.find_iri(&[namespace, local].concat())
     }
 
     pub fn fresh_blank(&mut self) -> Term {
@@ -191,32 +228,35 @@ impl Terms {
         self.intern_entry(LITERAL, text, STRING, Term::NONE)
     }
 
-    fn annotation(&mut self, datatype: &str, language: Option<&str>) -> Term {
+    /// What [`Terms::typed`] takes: the datatype, or else the language.
+    pub fn annotation(&mut self, datatype: &str, language: Option<&str>) -> Term {
         match language {
             Some(language) => self.string(language),
             None => self.iri(datatype),
         }
     }
 
-    pub fn typed(&mut self, lexical: &str, datatype: Term) -> Term {
-        self.annotated(lexical, datatype)
-    }
-
     pub fn literal(&mut self, lexical: &str, datatype: &str, language: Option<&str>) -> Term {
         let annotation = self.annotation(datatype, language);
-        self.annotated(lexical, annotation)
+        self.typed(lexical, annotation)
     }
 
     pub fn spelled(&mut self, spelling: &Spelling) -> Term {
         self.literal(&spelling.lexical, &spelling.datatype, spelling.language.as_deref())
     }
 
-    fn annotated(&mut self, lexical: &str, annotation: Term) -> Term {
+    pub fn typed(&mut self, lexical: &str, annotation: Term) -> Term {
         if annotation == STRING {
             return self.string(lexical);
         }
         if let Some(term) = self.find_entry(lexical, annotation) {
             return term;
+        }
+        if let Some(key) = shortest_numeral(lexical, annotation) {
+            let datatype = if key.contains('.') { DECIMAL } else { INTEGER };
+            let first = self.intern_entry(LITERAL, key, datatype, Term::NONE);
+            let is_key = (key.len(), datatype) == (lexical.len(), annotation);
+            return if is_key { first } else { self.intern_entry(VARIANT, lexical, annotation, first) };
         }
         let value = if annotation.is_literal() {
             Value::parse(lexical, self.text(LANG_STRING), Some(self.text(annotation)))
@@ -287,7 +327,7 @@ impl Terms {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::vocabulary::{DECIMAL, DOUBLE, INTEGER};
+    use crate::graph::vocabulary::DOUBLE;
 
     #[test]
     fn spellings_of_one_value_stay_apart_and_share_a_key() {
@@ -301,6 +341,26 @@ mod tests {
         assert_eq!(terms.key(long), terms.key(double));
         assert_ne!(terms.key(long), terms.key(other));
         assert_ne!(terms.key(long), terms.key(text));
+    }
+
+    #[test]
+    fn the_shortcuts_for_numerals_agree_with_the_datatype_map() {
+        let (mut random, mut terms, mut taken) = (fastrand::Rng::with_seed(1), Terms::default(), 0);
+        for _ in 0..20_000 {
+            let length = if random.bool() { random.usize(..6) } else { random.usize(16..22) };
+            let signs = if length < 6 { "-+. 00019" } else { ".-000000000000999999999999" };
+            let lexical: String = (0..length).map(|_| char::from(random.choice(signs.bytes()).unwrap())).collect();
+            let datatype = if random.bool() { INTEGER } else { DECIMAL };
+            // A plus leads past every shortcut.
+            let signed = if lexical.starts_with(['0', '1', '9']) { format!("+{lexical}") } else { lexical.clone() };
+            let expected = Value::parse(&signed, terms.text(datatype), None).ok();
+            let term = terms.typed(&lexical, datatype);
+            let spelling = |value: &Option<Value>| value.as_ref().and_then(Value::spelling);
+            assert_eq!(spelling(&terms.value(term)), spelling(&expected), "{lexical:?}");
+            assert_eq!(terms.key(term), expected.map_or(term, |value| terms.find_key(&value).unwrap()), "{lexical:?}");
+            taken += usize::from(shortest_numeral(&lexical, datatype).is_some());
+        }
+        assert!(taken > 2000);
     }
 
     #[test]

@@ -7,9 +7,22 @@ use smallvec::SmallVec;
 use super::vocabulary::{
     ANNOTATION_PROPERTY, DIFFERENT_FROM, NAMED_INDIVIDUAL, SAME_AS, THING, TYPE, is_language_term,
 };
-use super::{Access, Facts, Predicate, Relation, Term, Triple, Window};
+use super::{Access, Facts, Predicate, Relation, Rows, Term, Triple, Window};
 
-pub type Triples<'a> = Box<dyn Iterator<Item = Triple> + 'a>;
+type Triples<'a> = Box<dyn Iterator<Item = Triple> + 'a>;
+
+/// The rows of one relation, as the triples that they are.
+pub struct StoredTriples<'a>(&'a Relation, Rows<'a>);
+
+impl Iterator for StoredTriples<'_> {
+    type Item = Triple;
+
+    #[inline]
+    fn next(&mut self) -> Option<Triple> {
+        let StoredTriples(relation, rows) = self;
+        rows.find_map(|row| relation.predicate.triple(relation.args(row)).filter(|triple| !triple[0].is_literal()))
+    }
+}
 
 impl Facts {
     /// The triples that match. A literal matches every spelling of its value.
@@ -18,6 +31,31 @@ impl Facts {
     pub fn triples(&self, subject: Option<Term>, property: Option<Term>, object: Option<Term>) -> Triples<'_> {
         let all = self.generalised_triples(subject, property, object);
         Box::new(all.filter(|[subject, property, _]| !subject.is_literal() && property.is_iri()))
+    }
+
+    /// The same as [`Facts::triples`] without an allocation, where one relation has them as they stand.
+    #[inline]
+    pub fn stored_triples(&self, [subject, property, object]: [Option<Term>; 3]) -> Option<StoredTriples<'_>> {
+        let (predicate, object) =
+            match (property.filter(|property| property.is_iri() && self.equality.is_empty())?, object) {
+                (SAME_AS | DIFFERENT_FROM, _) | (TYPE, None | Some(THING)) => return None,
+                (TYPE, Some(class)) => (Predicate::Class(class), None),
+                (property, _) => (Predicate::Property(property), object),
+            };
+        let relation = self.relation(predicate)?;
+        Some(StoredTriples(relation, self.rows_with(relation, [subject, object])))
+    }
+
+    #[inline]
+    fn rows_with<'a>(&'a self, relation: &'a Relation, known: [Option<Term>; 2]) -> Rows<'a> {
+        let key = |term: Term| self.terms.key(self.equality.representative(term));
+        let rows = |columns, keys: &[Term]| relation.lookup(&self.terms, Access::on(columns), keys, Window::LIVE);
+        match known {
+            [None, None] => rows(0, &[]),
+            [Some(subject), None] => rows(0b01, &[key(subject)]),
+            [None, Some(object)] => rows(0b10, &[key(object)]),
+            [Some(subject), Some(object)] => rows(0b11, &[key(subject), key(object)]),
+        }
     }
 
     fn generalised_triples(&self, subject: Option<Term>, property: Option<Term>, object: Option<Term>) -> Triples<'_> {
@@ -68,10 +106,7 @@ impl Facts {
     }
 
     fn expanded<'a>(&'a self, relation: &'a Relation, known: [Option<Term>; 2]) -> Triples<'a> {
-        let columns = u32::from(known[0].is_some()) | u32::from(known[1].is_some()) << 1;
-        let keys: SmallVec<[Term; 2]> =
-            known.iter().flatten().map(|&term| self.terms.key(self.equality.representative(term))).collect();
-        let rows = relation.lookup(&self.terms, Access::on(columns), &keys, Window::LIVE).map(|row| relation.args(row));
+        let rows = self.rows_with(relation, known).map(|row| relation.args(row));
         let predicate = relation.predicate;
         if self.equality.is_empty() {
             return Box::new(rows.filter_map(move |args| predicate.triple(args)));

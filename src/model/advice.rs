@@ -31,7 +31,7 @@ impl Model {
 
     /// OWL does not take different names for different things, which surprises most who write `differentFrom`.
     fn waiting_for_differences(&self) -> impl Iterator<Item = Warning> {
-        let is_difference = |atom: &Atom| matches!(atom, Atom::Fact(pattern) if pattern.predicate == Predicate::Property(DIFFERENT_FROM));
+        let is_difference = |atom: &Atom| atom.predicate() == Some(Predicate::Property(DIFFERENT_FROM));
         let has_none = self.facts().relation(APART).is_some_and(|apart| apart.live_rows().next().is_none());
         let waiting = self.engine.rules.iter().filter(move |rule| has_none && rule.body.iter().any(is_difference));
         waiting.map(|rule| Warning {

@@ -1,7 +1,7 @@
 //! The ontology and the rules that are compiled into the program.
 
 use crate::Error;
-use crate::formats::Source;
+use crate::formats::{Source, Syntax};
 
 include!(concat!(env!("OUT_DIR"), "/built_in.rs"));
 
@@ -12,7 +12,7 @@ pub const OWL_RULES: &str = "rules/owl.swrl";
 /// The rule files that know nothing of assemblies, and so stay under `--bare`.
 const BARE_RULES: [&str; 2] = [OWL_RULES, "rules/program.swrl"];
 
-fn sources(files: &'static [(&'static str, &'static str)], folder: &str) -> Result<Vec<Source>, Error> {
+fn sources(files: &'static [(&'static str, &'static str)], folder: &str, syntax: Syntax) -> Result<Vec<Source>, Error> {
     // A debug build can read a checkout instead, so that trying out a rule takes no rebuild.
     if let Some(root) = std::env::var_os("OAM_CHECKOUT").filter(|_| cfg!(debug_assertions)) {
         let root = std::path::PathBuf::from(root);
@@ -22,15 +22,15 @@ fn sources(files: &'static [(&'static str, &'static str)], folder: &str) -> Resu
         };
         return crate::formats::expand(&[root.join(folder)])?.into_iter().map(read).collect();
     }
-    files.iter().map(|&(name, text)| Ok(Source::from_text(name, text)?)).collect()
+    Ok(files.iter().map(|&(name, text)| Source::built_in(name, text, syntax)).collect())
 }
 
 pub fn ontology() -> Result<Vec<Source>, Error> {
-    sources(ONTOLOGY, "ontology")
+    sources(ONTOLOGY, "ontology", Syntax::Turtle)
 }
 
 pub fn rules(bare: bool) -> Result<Vec<Source>, Error> {
-    let mut sources = sources(RULES, "rules")?;
+    let mut sources = sources(RULES, "rules", Syntax::Rules)?;
     sources.retain(|source| !bare || BARE_RULES.contains(&source.name()));
     Ok(sources)
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustc_hash::FxHashSet;
 
@@ -46,10 +47,12 @@ pub struct Documents {
     /// The position and graph name of each triple that is not in the default graph.
     named: Vec<(usize, Term)>,
     index: OnceLock<Index>,
+    /// How many places were asked for without the index.
+    searches: AtomicUsize,
     fixed: OnceLock<FxHashSet<Triple>>,
 }
 
-/// Built when the first place is asked for.
+/// Built once more than a few places are asked for.
 struct Index {
     /// Positions, by subject and then by triple. Among equal triples, the user's go before built-in ones.
     sorted: Vec<u32>,
@@ -60,6 +63,8 @@ struct Index {
 }
 
 const NOWHERE: u32 = u32::MAX;
+/// So many passes over the triples cost about as much as the index.
+const SEARCHES_BEFORE_INDEX: usize = 12;
 
 impl Documents {
     pub fn read(
@@ -157,11 +162,14 @@ impl Documents {
         self.index();
     }
 
+    fn own_first(&self) -> impl DoubleEndedIterator<Item = &Document> {
+        let of_kind = |is_own| self.list.iter().filter(move |document| (document.role != Role::BuiltIn) == is_own);
+        of_kind(true).chain(of_kind(false))
+    }
+
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
-            let (built_in, own): (Vec<_>, Vec<_>) =
-                self.list.iter().partition(|document| document.role == Role::BuiltIn);
-            let positions = || own.iter().chain(&built_in).flat_map(|document| document.range.clone());
+            let positions = || self.own_first().flat_map(|document| document.range.clone());
             let terms = self.triples.iter().flatten().map(|term| term.index() + 1).max().unwrap_or(0);
             let (mut first, mut ends) = (vec![[NOWHERE; 2]; terms], vec![0; terms]);
             for position in positions().rev() {
@@ -192,6 +200,12 @@ impl Documents {
 
     /// Where the triple stands.
     pub fn position(&self, triple: Triple) -> Option<usize> {
+        if self.index.get().is_none() && self.searches.fetch_add(1, Ordering::Relaxed) < SEARCHES_BEFORE_INDEX {
+            let find = |document: &Document| {
+                Some(document.range.start + self.triples(document).iter().position(|&other| other == triple)?)
+            };
+            return self.own_first().find_map(find);
+        }
         let sorted = self.positions_about(triple[0]);
         let position =
             *sorted.get(sorted.partition_point(|&position| self.triples[position as usize] < triple))? as usize;

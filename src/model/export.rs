@@ -43,12 +43,11 @@ impl Model {
         let mut merged = headers(&|role| role != Role::Given && export.includes(role));
         let top = terms.find_iri(v::OAM.trim_end_matches('#')).filter(|_| own.is_empty() && export.built_in);
         merged.retain(|header| !own.contains(header) && Some(*header) != top);
-        let unresolved = |iri: &str| self.warnings.iter().any(|warning| warning.message.contains(&format!("<{iri}>")));
         let is_merged_import = |&[_, property, object]: &Triple| {
             let iri = terms.text(object);
             let is_merged =
                 if iri.starts_with(HOME) { export.built_in } else { export.imports || iri.starts_with("file:") };
-            property == IMPORTS && is_merged && !unresolved(iri)
+            property == IMPORTS && is_merged && !self.missing_imports.contains(&object)
         };
         let quads = self.documents.quads(|role| export.includes(role)).filter(|(triple, _)| !is_merged_import(triple));
         let heir = own.iter().copied().min().or(top);

@@ -9,8 +9,8 @@ use super::lexicon::{Lexicon, choices};
 use super::quantities::{self, Measure, Reading};
 use super::spelling::Dictionary;
 use super::word_kinds::WordKinds;
-use crate::graph::vocabulary::{BUILT_IN_AUX, DECIMAL, INTEGER, OAM, QUDT};
-use crate::graph::{Fact, Facts, Predicate, Term, Triple};
+use crate::graph::vocabulary::{BUILT_IN_AUX, DECIMAL, INTEGER, OAM, QUDT, STRING};
+use crate::graph::{Fact, Facts, Predicate, Staged, Term, Terms, Triple};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Standing {
@@ -80,7 +80,20 @@ impl Intake {
                 }
             }
         }
-        intake.add_all(facts, triples);
+        // Most triples are plain, and their relations are built in one go.
+        let (mut plain, mut others) = (Staged::default(), Vec::new());
+        for triple in triples {
+            if intake.is_plain(facts, triple) {
+                plain.push(triple);
+                intake.count_description(facts, triple[0]);
+            } else {
+                others.push(triple);
+            }
+        }
+        for subject in facts.give_staged(plain).into_iter().filter(|_| intake.described.is_some()) {
+            intake.descriptions[subject.index()] -= 1;
+        }
+        intake.add_all(facts, others.into_iter());
         intake
     }
 
@@ -146,20 +159,26 @@ impl Intake {
         if !self.special.is_empty() && self.special.contains_key(&triple) {
             return;
         }
-        let is_new = match self.special_facts(facts, triple) {
-            None => facts.give(&triple.into()),
-            Some(special) => {
-                special.iter().for_each(|fact| _ = facts.give(fact));
-                self.special.insert(triple, special);
-                true
-            }
+        let is_new = if self.is_plain(facts, triple) {
+            facts.give(&triple.into())
+        } else {
+            let special = self.special_facts(facts, triple);
+            special.iter().for_each(|fact| _ = facts.give(fact));
+            self.special.insert(triple, special);
+            true
         };
-        if let (true, Some(described)) = (is_new, self.described) {
-            self.descriptions.resize(facts.terms.count(), 0);
-            self.descriptions[triple[0].index()] += 1;
-            if self.descriptions[triple[0].index()] == 1 {
-                facts.give(&Fact::new(described, &triple[..1]));
-            }
+        if is_new {
+            self.count_description(facts, triple[0]);
+        }
+    }
+
+    #[inline]
+    fn count_description(&mut self, facts: &mut Facts, subject: Term) {
+        let Some(described) = self.described else { return };
+        self.descriptions.resize(facts.terms.count(), 0);
+        self.descriptions[subject.index()] += 1;
+        if self.descriptions[subject.index()] == 1 {
+            facts.give(&Fact::new(described, &[subject]));
         }
     }
 
@@ -174,23 +193,41 @@ impl Intake {
         }
     }
 
-    #[inline]
+    /// Whether the triple is one fact as it stands. That never depends on other facts.
+    #[inline(always)]
+    fn is_plain(&mut self, facts: &Facts, triple: Triple) -> bool {
+        let [subject, property, object] = triple;
+        let is_as_stated =
+            |measure| object.is_literal() && matches!(quantities::read(facts, measure, object), Reading::AsStated);
+        let is_sound =
+            !(self.is_faulty(facts, subject) || self.is_faulty(facts, property) || self.is_faulty(facts, object));
+        is_sound
+            && (self.dictionary.is_none()
+                || !(object.is_literal() && self.lexicon.class_for(property).is_some())
+                    && self.kinds.misuse(&facts.terms, triple).is_none()
+                    && self.measures.get(&property).is_none_or(is_as_stated))
+    }
+
+    #[inline(always)]
     fn is_faulty(&mut self, facts: &Facts, term: Term) -> bool {
-        if self.standing.len() <= term.index() {
-            self.standing.resize(facts.terms.count(), Standing::NotLookedAt);
-        }
+        self.standing.get(term.index()) != Some(&Standing::Sound)
+            && self.look_at(&facts.terms, term) == Standing::Faulty
+    }
+
+    #[inline(never)]
+    fn look_at(&mut self, terms: &Terms, term: Term) -> Standing {
+        self.standing.resize(terms.count(), Standing::NotLookedAt);
         if self.standing[term.index()] == Standing::NotLookedAt {
-            let terms = &facts.terms;
             let is_unknown =
                 |iri: Term| self.dictionary.as_ref().is_some_and(|dictionary| dictionary.is_unknown(terms.text(iri)));
-            let is_faulty = if term.is_literal() {
-                terms.value(term).is_none() || is_unknown(terms.datatype(term))
-            } else {
-                is_unknown(term)
+            let is_faulty = match term.is_literal().then(|| terms.datatype(term)) {
+                Some(STRING) => false,
+                Some(datatype) => terms.value(term).is_none() || is_unknown(datatype),
+                None => is_unknown(term),
             };
             self.standing[term.index()] = if is_faulty { Standing::Faulty } else { Standing::Sound };
         }
-        self.standing[term.index()] == Standing::Faulty
+        self.standing[term.index()]
     }
 
     /// What a verb or a flow type that is written as text stands for.
@@ -206,21 +243,19 @@ impl Intake {
         Some(aux(facts, name, triple, &[text]))
     }
 
-    fn special_facts(&mut self, facts: &mut Facts, triple: Triple) -> Option<Vec<Fact>> {
+    /// The facts of a triple that is not plain.
+    fn special_facts(&mut self, facts: &mut Facts, triple: Triple) -> Vec<Fact> {
         if let Some(fact) = self.word_fact(facts, triple) {
-            return Some(vec![fact]);
+            return vec![fact];
         }
         if let Some(reason) = self.kinds.misuse(&facts.terms, triple) {
             let reason = facts.terms.string(&reason);
-            return Some(vec![aux(facts, "misusedTerm", triple, &[reason])]);
+            return vec![aux(facts, "misusedTerm", triple, &[reason])];
         }
         let reading = self
             .measures
             .get(&triple[1])
             .map_or(Reading::AsStated, |measure| quantities::read(facts, measure, triple[2]));
-        if matches!(reading, Reading::AsStated) && !triple.iter().any(|&term| self.is_faulty(facts, term)) {
-            return None;
-        }
         let is_kept = matches!(reading, Reading::AsStated);
         let mut special = vec![match reading {
             Reading::AsStated => triple.into(),
@@ -254,6 +289,6 @@ impl Intake {
                 special.push(aux(facts, "unknownTerm", triple, &[term, hint]));
             }
         }
-        Some(special)
+        special
     }
 }

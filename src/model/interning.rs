@@ -8,99 +8,118 @@ use rustc_hash::FxHashMap;
 
 use crate::Error;
 use crate::formats::{Source, Summary};
-use crate::graph::vocabulary::STRING;
 use crate::graph::{Quad, Term, Terms};
 
 /// A batch of this many bytes stays in the processor's cache.
 const BATCH: usize = 1 << 16;
 
-/// A term as places in the text of its batch.
-enum Packed {
-    /// The default graph.
-    Nothing,
-    /// As in the quad before.
-    Again,
-    Iri(Range<usize>),
-    Blank(Range<usize>),
-    Text(Range<usize>),
-    Typed(Range<usize>, Range<usize>),
-    Tagged(Range<usize>, Range<usize>),
+/// What a piece of a batch's text is. A quad keeps each term of the one before it that no piece replaces.
+#[derive(Clone, Copy)]
+enum Piece {
+    /// With its place in the quad.
+    Iri(u8),
+    Blank(u8),
+    DefaultGraph,
+    /// These two hold for the literals that follow.
+    Datatype,
+    Language,
+    Literal,
+    Text,
+    /// The quad is complete, and stands on this line.
+    End(u32),
 }
+
+const OBJECT: u8 = 2;
+const GRAPH: u8 = 3;
+/// Not a place in a quad, but in [`Batch::last`].
+const DATATYPE: u8 = 4;
 
 #[derive(Default)]
 struct Batch {
     text: String,
-    quads: Vec<([Packed; 4], u32)>,
-    /// The last IRI in each place of a quad.
-    last: [Option<Range<usize>>; 4],
+    /// Each with where it ends in the text.
+    pieces: Vec<(Piece, usize)>,
+    /// The IRI that each place holds, if it holds one.
+    last: [Range<usize>; 5],
+    is_in_named_graph: bool,
 }
 
 impl Batch {
-    fn spell(&mut self, text: &str) -> Range<usize> {
+    #[inline(always)]
+    fn add(&mut self, piece: Piece, text: &str) {
         self.text.push_str(text);
-        self.text.len() - text.len()..self.text.len()
+        self.pieces.push((piece, self.text.len()));
     }
 
-    #[inline]
-    fn pack(&mut self, place: usize, term: TermRef<'_>) -> Packed {
-        let last = self.last[place].take();
+    #[inline(always)]
+    fn add_iri(&mut self, place: u8, piece: Piece, iri: &str) {
+        let last = &mut self.last[usize::from(place)];
+        // IRIs differ at their ends, so that is the place to look first.
+        let (known, new) = (&self.text.as_bytes()[last.clone()], iri.as_bytes());
+        if known.is_empty() || known.last() != new.last() || known != new {
+            *last = self.text.len()..self.text.len() + iri.len();
+            self.add(piece, iri);
+        }
+    }
+
+    #[inline(always)]
+    fn add_other(&mut self, place: u8, piece: Piece, text: &str) {
+        self.last[usize::from(place)] = 0..0;
+        self.add(piece, text);
+    }
+
+    #[inline(always)]
+    fn add_term(&mut self, place: u8, term: TermRef<'_>) {
         match term {
-            TermRef::NamedNode(iri)
-                if last.clone().is_some_and(|last| self.text.as_bytes()[last] == *iri.as_str().as_bytes()) =>
-            {
-                self.last[place] = last;
-                Packed::Again
-            }
-            TermRef::NamedNode(iri) => {
-                let range = self.spell(iri.as_str());
-                Packed::Iri(self.last[place].insert(range).clone())
-            }
-            TermRef::BlankNode(node) => Packed::Blank(self.spell(node.as_str())),
+            TermRef::NamedNode(iri) => self.add_iri(place, Piece::Iri(place), iri.as_str()),
+            TermRef::BlankNode(node) => self.add_other(place, Piece::Blank(place), node.as_str()),
             TermRef::Literal(literal) => {
-                let value = self.spell(literal.value());
                 match (literal.language(), literal.datatype()) {
-                    (Some(tag), _) => Packed::Tagged(value, self.spell(tag)),
-                    (None, oxrdf::vocab::xsd::STRING) => Packed::Text(value),
-                    (None, datatype) => Packed::Typed(value, self.spell(datatype.as_str())),
+                    (Some(tag), _) => self.add_other(DATATYPE, Piece::Language, tag),
+                    (None, oxrdf::vocab::xsd::STRING) => return self.add_other(OBJECT, Piece::Text, literal.value()),
+                    (None, datatype) => self.add_iri(DATATYPE, Piece::Datatype, datatype.as_str()),
                 }
+                self.add_other(OBJECT, Piece::Literal, literal.value());
             }
         }
     }
 
     fn push(&mut self, quad: QuadRef<'_>, line: u32) {
-        let graph = match quad.graph_name {
-            GraphNameRef::NamedNode(name) => self.pack(3, name.into()),
-            GraphNameRef::BlankNode(name) => self.pack(3, name.into()),
-            GraphNameRef::DefaultGraph => {
-                self.last[3] = None;
-                Packed::Nothing
-            }
-        };
-        let packed =
-            [self.pack(0, quad.subject.into()), self.pack(1, quad.predicate.into()), self.pack(2, quad.object), graph];
-        self.quads.push((packed, line));
+        self.add_term(0, quad.subject.into());
+        self.add_term(1, quad.predicate.into());
+        self.add_term(OBJECT, quad.object);
+        match quad.graph_name {
+            GraphNameRef::NamedNode(name) => self.add_term(GRAPH, name.into()),
+            GraphNameRef::BlankNode(name) => self.add_term(GRAPH, name.into()),
+            GraphNameRef::DefaultGraph if self.is_in_named_graph => self.add_other(GRAPH, Piece::DefaultGraph, ""),
+            GraphNameRef::DefaultGraph => {}
+        }
+        self.is_in_named_graph = !quad.graph_name.is_default_graph();
+        self.pieces.push((Piece::End(line), self.text.len()));
     }
 
     fn intern(self, terms: &mut Terms, blanks: &mut FxHashMap<Box<str>, Term>, sink: &mut impl FnMut(Quad, u32)) {
-        let text = |range: &Range<usize>| &self.text[range.clone()];
-        let mut quad = [Term::NONE; 4];
-        for (packed, line) in &self.quads {
-            for (term, packed) in quad.iter_mut().zip(packed) {
-                *term = match packed {
-                    Packed::Nothing => Term::NONE,
-                    Packed::Again => *term,
-                    Packed::Iri(iri) => terms.iri(text(iri)),
-                    Packed::Blank(label) => match blanks.get(text(label)) {
-                        Some(&blank) => blank,
-                        None => *blanks.entry(text(label).into()).or_insert(terms.fresh_blank()),
-                    },
-                    Packed::Text(value) => terms.typed(text(value), STRING),
-                    Packed::Typed(value, datatype) => terms.literal(text(value), text(datatype), None),
-                    Packed::Tagged(value, tag) => terms.literal(text(value), "", Some(text(tag))),
-                };
-            }
-            let [subject, predicate, object, graph] = quad;
-            sink(([subject, predicate, object], (graph != Term::NONE).then_some(graph)), *line);
+        let (mut quad, mut start) = ([Term::NONE; 5], 0);
+        for &(piece, end) in &self.pieces {
+            let text = &self.text[std::mem::replace(&mut start, end)..end];
+            let (place, term) = match piece {
+                Piece::Iri(place) => (place, terms.iri(text)),
+                Piece::Blank(place) => match blanks.get(text) {
+                    Some(&blank) => (place, blank),
+                    None => (place, *blanks.entry(text.into()).or_insert(terms.fresh_blank())),
+                },
+                Piece::DefaultGraph => (GRAPH, Term::NONE),
+                Piece::Datatype => (DATATYPE, terms.annotation(text, None)),
+                Piece::Language => (DATATYPE, terms.annotation("", Some(text))),
+                Piece::Literal => (OBJECT, terms.typed(text, quad[usize::from(DATATYPE)])),
+                Piece::Text => (OBJECT, terms.string(text)),
+                Piece::End(line) => {
+                    let [subject, predicate, object, graph, _] = quad;
+                    sink(([subject, predicate, object], (graph != Term::NONE).then_some(graph)), line);
+                    continue;
+                }
+            };
+            quad[usize::from(place)] = term;
         }
     }
 }
@@ -109,9 +128,9 @@ fn read_batches(source: &Source, mut hand_over: impl FnMut(Batch)) -> Result<Sum
     let mut batch = Batch::default();
     let summary = source.read_with_lines(&mut |quad, line| {
         batch.push(quad, line);
-        if batch.text.len() >= BATCH || batch.quads.len() >= BATCH / 64 {
-            let (text, quads) = (String::with_capacity(BATCH + BATCH / 8), Vec::with_capacity(BATCH / 64));
-            hand_over(std::mem::replace(&mut batch, Batch { text, quads, ..Batch::default() }));
+        if batch.text.len() >= BATCH || batch.pieces.len() >= BATCH / 16 {
+            let (text, pieces) = (String::with_capacity(BATCH + BATCH / 8), Vec::with_capacity(BATCH / 16 + 8));
+            hand_over(std::mem::replace(&mut batch, Batch { text, pieces, ..Batch::default() }));
         }
     })?;
     hand_over(batch);

@@ -32,7 +32,7 @@ pub struct Lexicon {
 }
 
 /// Case, spaces and punctuation make no difference.
-fn key(word: &str) -> String {
+pub fn squeezed(word: &str) -> String {
     word.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
@@ -58,14 +58,14 @@ impl Lexicon {
         let mut concepts = FxHashSet::default();
         while let Some((concept, class)) = pending.pop() {
             if concept.is_iri() && concepts.insert((concept, class)) {
-                lexicon.words[class].entry(key(local_name(terms.text(concept)))).or_default().named.push(concept);
+                lexicon.words[class].entry(squeezed(local_name(terms.text(concept)))).or_default().named.push(concept);
                 pending.extend(narrower.get(&concept).into_iter().flatten().map(|&below| (below, class)));
             }
         }
         let is_label = |triple: &Triple| [synonym, Some(PREF_LABEL), Some(LABEL)].contains(&Some(triple[1]));
         for [concept, property, label] in triples.filter(is_label) {
             for class in (0..2).filter(|&class| concepts.contains(&(concept, class))) {
-                let entry = lexicon.words[class].entry(key(terms.text(label))).or_default();
+                let entry = lexicon.words[class].entry(squeezed(terms.text(label))).or_default();
                 if Some(property) == synonym { &mut entry.synonyms } else { &mut entry.named }.push(concept);
             }
         }
@@ -101,14 +101,14 @@ impl Lexicon {
     }
 
     pub fn meanings(&self, class: WordClass, word: &str) -> &[Term] {
-        let entry = self.words[class as usize].get(&key(word));
+        let entry = self.words[class as usize].get(&squeezed(word));
         entry.map_or(&[], |entry| if entry.named.is_empty() { &entry.synonyms } else { &entry.named })
     }
 
     /// The terms whose words are spelt most like this one.
     pub fn near(&self, class: WordClass, word: &str) -> Vec<Term> {
         let known = self.words[class as usize].keys().map(|known| (known.as_str(), known));
-        let near = suggestions(&key(word), known).into_iter().flat_map(|known| self.meanings(class, known));
+        let near = suggestions(&squeezed(word), known).into_iter().flat_map(|known| self.meanings(class, known));
         let mut seen = FxHashSet::default();
         near.copied().filter(|&term| seen.insert(term)).collect()
     }

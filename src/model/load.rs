@@ -216,6 +216,8 @@ impl Loading {
             }
         }
         // A later import may have brought what an earlier one missed.
+        unresolved.retain(|(_, iri)| !self.ontologies.contains(&ontology_key(iri)));
+        self.model.missing_imports = unresolved.iter().map(|(triple, _)| triple[2]).collect();
         for (triple, iri) in unresolved.into_iter().filter(|(_, iri)| self.ontologies.insert(ontology_key(iri))) {
             let message = format!(
                 "the import <{iri}> was not found, so its facts and rules are missing. Nothing is fetched: \

@@ -37,7 +37,7 @@ use crate::engine::Engine;
 use crate::error::Warning;
 use crate::graph::sparql::Dataset;
 use crate::graph::vocabulary::ALT_LABEL;
-use crate::graph::{Facts, Graphs, Prefixes, Triple};
+use crate::graph::{Facts, Graphs, Prefixes, Term, Triple};
 use crate::rules::{Check, Rule};
 use documents::Documents;
 use intake::Intake;
@@ -60,6 +60,8 @@ pub struct Model {
     /// The triples that came or went since the consequences were last brought up to date.
     unsettled: Vec<Triple>,
     warnings: Vec<Warning>,
+    /// The objects of the `owl:imports` that were not found.
+    missing_imports: Vec<Term>,
 }
 
 impl std::fmt::Debug for Model {
@@ -85,6 +87,7 @@ impl Model {
             is_edited: false,
             unsettled,
             warnings,
+            missing_imports: Vec::new(),
         }
     }
 

@@ -10,10 +10,6 @@ use crate::graph::{Predicate, Term, local_name, suggestions};
 use crate::rules::builtins::Builtin;
 use crate::rules::{Atom, Origin, Rule};
 
-fn predicate_of(atom: &Atom) -> Option<Predicate> {
-    if let Atom::Fact(pattern) = atom { Some(pattern.predicate) } else { None }
-}
-
 impl Model {
     pub(super) fn warn_of_slips_in_rules(&mut self) {
         let own: Vec<&Rule> =
@@ -23,7 +19,7 @@ impl Model {
         }
         let terms = &self.facts().terms;
         let heads = || own.iter().flat_map(|rule| &rule.head);
-        let concluded: BTreeSet<Predicate> = heads().filter_map(predicate_of).collect();
+        let concluded: BTreeSet<Predicate> = heads().filter_map(Atom::predicate).collect();
         let mut mentioned = vec![false; terms.count()];
         let stated = self.documents.all_triples().iter().flatten().copied();
         stated.chain(heads().flat_map(|atom| self.names_in(atom))).for_each(|term| mentioned[term.index()] = true);
@@ -51,7 +47,7 @@ impl Model {
         for rule in own.iter() {
             let mut slips = BTreeSet::new();
             for atom in rule.atoms() {
-                match predicate_of(atom).filter(|predicate| !concluded.contains(predicate)) {
+                match atom.predicate().filter(|predicate| !concluded.contains(predicate)) {
                     Some(Predicate::Auxiliary(name, arity)) => {
                         slips.insert(format!(
                             "no rule concludes aux:{} with {arity} arguments",
@@ -87,7 +83,8 @@ impl Model {
     /// The class, property and individuals of an atom, and the standard datatypes of its literals.
     fn names_in<'a>(&'a self, atom: &'a Atom) -> impl Iterator<Item = Term> + 'a {
         let terms = &self.facts().terms;
-        let name = predicate_of(atom)
+        let name = atom
+            .predicate()
             .filter(|predicate| !matches!(predicate, Predicate::Auxiliary(..)))
             .and_then(Predicate::name);
         let constants = atom.args().iter().filter_map(|arg| arg.term()).filter_map(|term| match term.is_literal() {

@@ -4,9 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Model;
 use crate::graph::vocabulary::{CPM, NAMED_INDIVIDUAL, OAM, RDF, SKOS, TYPE, is_language_term};
-use crate::graph::{Predicate, Term, Triple};
-
-type Quad = (Triple, Option<Term>);
+use crate::graph::{Predicate, Quad, Term, Triple};
 
 /// The literals that say what a thing is, or declare a property, and measure nothing.
 const KEPT: [(&str, &str); 2] = [

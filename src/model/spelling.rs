@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::built_in::HOME;
+use super::lexicon::squeezed;
 use crate::graph::value::KNOWN_DATATYPES;
 use crate::graph::vocabulary::{BUILT_IN_AUX, FB, OWL, RDF, RDFS, USER_AUX, XSD};
 use crate::graph::{Prefixes, Term, Terms, local_name, suggestions};
@@ -45,10 +46,6 @@ pub struct Dictionary {
     words: FxHashSet<String>,
     /// The other names of terms, in lower case and without spaces, with the terms.
     synonyms: Vec<(String, String)>,
-}
-
-fn squeezed(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 impl Dictionary {

@@ -3,11 +3,13 @@
 pub mod answer;
 mod entails;
 pub mod named;
+mod order;
 mod results;
 pub mod sqwrl;
 mod text;
 
 pub use entails::{entails, holding_triple};
+pub use order::order_patterns;
 pub use results::ResultsWriter;
 pub use text::{parse_query, parse_update};
 
@@ -58,7 +60,9 @@ fn is_ordered(pattern: &GraphPattern) -> bool {
 pub fn evaluate(model: &Model, query: &Query, parameters: &[(Variable, Term)]) -> Result<Answer, Error> {
     let failed = |error: spareval::QueryEvaluationError| Error::new(format!("the query failed: {error}"));
     let evaluator = QueryEvaluator::new();
-    let mut prepared = evaluator.prepare(query);
+    let mut ordered = query.clone();
+    order_patterns(model.facts(), &mut ordered);
+    let mut prepared = evaluator.prepare(&ordered);
     for (variable, value) in parameters {
         prepared = prepared.substitute_variable(variable.clone(), value.clone());
     }

@@ -191,6 +191,11 @@ impl Atom {
             .any(|namespace| iri.starts_with(namespace))
     }
 
+    /// The predicate of a class, property or `aux:` atom.
+    pub fn predicate(&self) -> Option<Predicate> {
+        if let Atom::Fact(pattern) = self { Some(pattern.predicate) } else { None }
+    }
+
     /// The atoms inside a negation or an aggregate.
     pub fn inner(&self) -> &[Atom] {
         match self {
@@ -240,6 +245,8 @@ pub struct Rule {
     pub report: Option<Report>,
     /// Its conclusions are axioms whose effect on individuals other rules have already.
     pub redundant: bool,
+    /// It makes all the things that share a key the same, so linking each to one of the others is enough.
+    pub merges_by_key: bool,
     /// Why it cannot run, if it cannot.
     pub problem: Option<String>,
 }
@@ -256,6 +263,7 @@ impl Rule {
             head: Vec::new(),
             report: None,
             redundant: false,
+            merges_by_key: false,
             problem: None,
         }
     }

@@ -104,3 +104,22 @@ fn any_sequence_of_edits_equals_a_fresh_run_and_every_proof_replays() {
         "{restarts} of {edits} edits started again, so little of the incremental path was tried"
     );
 }
+
+#[test]
+fn things_that_share_a_key_are_merged_by_about_one_link_each() {
+    const THINGS: usize = 300;
+    for (axiom, fact) in [
+        (":p a owl:InverseFunctionalProperty", "$ :p :key"),
+        (":p a owl:FunctionalProperty", ":key :p $"),
+        (":C owl:hasKey (:p)", "$ a :C ; :p 7"),
+        (":key a [ owl:onProperty :p ; owl:maxCardinality 1 ]", ":key :p $"),
+    ] {
+        let facts: String = (0..THINGS).map(|number| fact.replace('$', &format!(":i{number}")) + " .\n").collect();
+        let text =
+            format!("@prefix : <{NAMESPACE}> . @prefix owl: <http://www.w3.org/2002/07/owl#> . {axiom} . {facts}");
+        let model = Loader::new().bare(true).text("keys.ttl", &text).load().unwrap();
+        let groups: Vec<_> = model.facts().equality.groups().collect();
+        assert_eq!(Vec::from_iter(groups.iter().map(|group| group.members.len())), [THINGS], "{axiom}");
+        assert!(groups[0].outdated.len() < 5 * THINGS, "{axiom}: {} facts were rewritten", groups[0].outdated.len());
+    }
+}

@@ -225,9 +225,9 @@ impl Program {
     }
 
     fn add_axiom(&mut self, rng: &mut Rng) {
-        let kind = rng.u8(0..if self.has_equality { 6 } else { 4 });
+        let kind = rng.u8(0..if self.has_equality { 8 } else { 4 });
         let level = if kind < 4 { rng.usize(0..LEVELS) } else { 0 };
-        let (p, q) = (name(rng, 'p', level), name(rng, 'p', level));
+        let [p, q, c, other, d] = ['p', 'p', 'C', 'C', 'd'].map(|kind| name(rng, kind, level));
         let fact = |name: &str, args: &str| {
             Atom::Fact(name.into(), args.chars().map(|name| Arg::Variable(name.into())).collect())
         };
@@ -236,13 +236,23 @@ impl Program {
             2 => ("a owl:SymmetricProperty".into(), vec![fact(&p, "xy")], fact(&p, "yx")),
             3 => (format!("owl:propertyChainAxiom (:{q} :{p})"), vec![fact(&q, "xy"), fact(&p, "yz")], fact(&p, "xz")),
             4 => ("a owl:FunctionalProperty".into(), vec![fact(&p, "xy"), fact(&p, "xz")], fact("sameAs", "yz")),
+            6 => (
+                format!("owl:hasKey (:{p} :{d})"),
+                vec![fact(&c, "x"), fact(&p, "xa"), fact(&d, "xb"), fact(&c, "y"), fact(&p, "ya"), fact(&d, "yb")],
+                fact("sameAs", "xy"),
+            ),
+            7 => (
+                format!("owl:onProperty :{p} ; owl:maxQualifiedCardinality 1 ; owl:onClass :{other}"),
+                vec![fact(&c, "x"), fact(&p, "xy"), fact(&other, "y"), fact(&p, "xz"), fact(&other, "z")],
+                fact("sameAs", "yz"),
+            ),
             _ => (
                 "a owl:InverseFunctionalProperty".to_owned(),
                 vec![fact(&p, "yx"), fact(&p, "zx")],
                 fact("sameAs", "yz"),
             ),
         };
-        self.axioms += &format!(":{p} {axiom} .\n");
+        self.axioms += &format!(":{} {axiom} .\n", if kind < 6 { p } else { c });
         self.rules.push(Rule { level, body, head, text: String::new() });
     }
 

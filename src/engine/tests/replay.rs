@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use crate::engine::bindings::Bindings;
+use crate::engine::compute::{Inputs, Solutions};
+use crate::engine::plan::Mode;
 use crate::engine::{Bound, Derivation, Engine, Reason, compute};
 use crate::graph::vocabulary::SAME_AS;
 use crate::graph::{Fact, Facts, Predicate, Term};
@@ -94,8 +97,11 @@ fn follows(facts: &Facts, fact: &Fact, Derivation { clause, values, premises }: 
                     .equals(&value(result), terms)
         }
         Condition::Call { call, args, negated } => {
-            let known: Vec<_> = args.iter().map(|arg| Some(value(arg))).collect();
-            (compute::solve(facts, call, &known, &[]).unwrap().count > 0) != *negated
+            let (mut bindings, mut solutions) = (Bindings::new(values.len(), 0), Solutions::default());
+            values.iter().enumerate().for_each(|(variable, value)| bindings.set(variable, value.clone()));
+            let inputs = Inputs { bindings: &bindings, args, modes: &vec![Mode::Read; args.len()], names: &[] };
+            solutions.find(facts, call, &inputs).unwrap();
+            (solutions.count > 0) != *negated
         }
     };
     clause.head.predicate == fact.predicate

@@ -2,47 +2,67 @@
 
 use std::io::{BufRead, Read};
 
-use oxrdf::{GraphNameRef, LiteralRef, NamedNodeRef, Quad, QuadRef, TermRef};
+use oxrdf::{GraphNameRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, Quad, QuadRef, TermRef};
 use oxttl::NQuadsParser;
 
-use super::{Output, turtle, turtle_plain};
+use super::{Output, turtle};
+use crate::formats::decode::TextReader;
 use crate::formats::error::{Position, ReadError};
 use crate::formats::iri;
 use crate::formats::syntax::Syntax;
 
-pub fn read(input: &mut dyn BufRead, by_name: Option<Syntax>, out: &mut Output) -> Result<(), ReadError> {
+pub(in crate::formats) fn read(
+    input: &mut TextReader<'_>,
+    by_name: Option<Syntax>,
+    out: &mut Output,
+) -> Result<(), ReadError> {
     let mut text = String::new();
     let mut line = 0_u32;
     let mut has_graphs = false;
-    while turtle_plain::take_lines(input, &mut text)? {
-        let mut rest = text.as_str();
-        while !rest.is_empty() {
-            line = line.saturating_add(1);
-            let (this, after) = rest.split_at(memchr::memchr(b'\n', rest.as_bytes()).map_or(rest.len(), |end| end + 1));
-            match split_plain(this).ok_or_else(|| parse_line(this, line)) {
-                Ok(quad) => out.emit_sound(quad, line),
-                Err(Ok(quads)) => {
-                    for quad in &quads {
-                        has_graphs |= !quad.graph_name.is_default_graph();
-                        out.emit(quad.as_ref(), line);
-                    }
-                }
-                Err(Err(error)) if has_graphs => return Err(error),
-                // Turtle may begin with any number of lines that are N-Triples too.
-                Err(Err(error)) => {
-                    let as_turtle = turtle::read(&mut rest.as_bytes().chain(input), line - 1, out);
-                    let is_named = matches!(by_name, Some(Syntax::NTriples | Syntax::NQuads));
-                    return as_turtle.map_err(|other| {
-                        let is_same_fault = other.line <= Some(line.saturating_add(1));
-                        if is_named && is_same_fault { error } else { other }
-                    });
+    loop {
+        let taken = emit_plain(input.head()?, &mut line, out);
+        input.consume(taken);
+        text.clear();
+        if input.read_line(&mut text).map_err(ReadError::io)? == 0 {
+            return Ok(());
+        }
+        line = line.saturating_add(1);
+        match split_plain(&text, None).ok_or_else(|| parse_line(&text, line)) {
+            Ok(quad) => out.emit_sound(quad, line),
+            Err(Ok(quads)) => {
+                for quad in &quads {
+                    has_graphs |= !quad.graph_name.is_default_graph();
+                    out.emit(quad.as_ref(), line);
                 }
             }
-            rest = after;
+            Err(Err(error)) if has_graphs => return Err(error),
+            // Turtle may begin with any number of lines that are N-Triples too.
+            Err(Err(error)) => {
+                let as_turtle = turtle::read(&mut text.as_bytes().chain(input), line - 1, out);
+                let is_named = matches!(by_name, Some(Syntax::NTriples | Syntax::NQuads));
+                return as_turtle.map_err(|other| {
+                    let is_same_fault = other.line <= Some(line.saturating_add(1));
+                    if is_named && is_same_fault { error } else { other }
+                });
+            }
         }
-        text.clear();
     }
-    Ok(())
+}
+
+/// Emits the everyday lines with which the text begins, and returns their length.
+fn emit_plain(text: &str, line: &mut u32, out: &mut Output) -> usize {
+    let (mut taken, mut subject) = (0, None);
+    for end in memchr::memchr_iter(b'\n', text.as_bytes()) {
+        let Some(quad) = split_plain(&text[taken..=end], subject) else {
+            break;
+        };
+        if let NamedOrBlankNodeRef::NamedNode(node) = quad.subject {
+            subject = Some(node);
+        }
+        (taken, *line) = (end + 1, line.saturating_add(1));
+        out.emit_sound(quad, *line);
+    }
+    taken
 }
 
 fn parse_line(text: &str, line: u32) -> Result<Vec<Quad>, ReadError> {
@@ -54,8 +74,11 @@ fn parse_line(text: &str, line: u32) -> Result<Vec<Quad>, ReadError> {
 }
 
 /// A triple of plain IRIs and a literal without escapes, with single spaces between them.
-fn split_plain(line: &str) -> Option<QuadRef<'_>> {
-    let (subject, rest) = split_iri(line)?;
+/// A subject that is the `checked` IRI is not checked again.
+fn split_plain<'a>(line: &'a str, checked: Option<NamedNodeRef<'a>>) -> Option<QuadRef<'a>> {
+    let again =
+        checked.and_then(|iri| Some((iri, line.strip_prefix('<')?.strip_prefix(iri.as_str())?.strip_prefix('>')?)));
+    let (subject, rest) = again.or_else(|| split_iri(line))?;
     let (predicate, rest) = split_iri(rest.strip_prefix(' ')?)?;
     let rest = rest.strip_prefix(' ')?;
     let (object, rest): (TermRef, _) = if let Some(rest) = rest.strip_prefix('"') {
@@ -95,7 +118,7 @@ mod tests {
         for _ in 0..5000 {
             let mut line = random.choice(lines).unwrap().to_owned();
             line.insert_str(random.usize(..line.len()), random.choice(pieces).unwrap());
-            if let Some(quad) = split_plain(&line) {
+            if let Some(quad) = split_plain(&line, NamedNodeRef::new("http://e.org/a#b").ok()) {
                 let strict: Result<Vec<_>, _> = NQuadsParser::new().for_slice(&line).collect();
                 assert_eq!(strict.ok(), Some(vec![quad.into_owned()]), "{line}");
                 taken += 1;

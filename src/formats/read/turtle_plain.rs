@@ -48,6 +48,7 @@ struct Namespace {
 
 struct Parser {
     base: Iri<String>,
+    /// With their colons: comparing empty strings, which point to no memory, is slow on some processors.
     prefixes: FxHashMap<String, Namespace>,
     anonymous: u64,
     spelt: String,
@@ -75,14 +76,15 @@ pub fn read(input: &mut dyn BufRead, lines_before: u32, out: &mut Output) -> Res
         line = done.line;
         text.drain(..done.at);
         if stop == Stop::Unknown || !has_more {
-            let prefixes = parser.prefixes.into_iter().map(|(name, namespace)| (name, namespace.iri)).collect();
+            let prefixes =
+                parser.prefixes.into_iter().map(|(name, namespace)| (name.replace(':', ""), namespace.iri)).collect();
             return Ok(Rest { text: " ".repeat(column) + &text, lines_before: line - 1, base: parser.base, prefixes });
         }
     }
 }
 
 /// Adds whole lines, at least as much as there is, so that a long statement is not read again and again.
-pub fn take_lines(input: &mut dyn BufRead, text: &mut String) -> Result<bool, ReadError> {
+fn take_lines(input: &mut dyn BufRead, text: &mut String) -> Result<bool, ReadError> {
     let (mut bytes, wanted) = (Vec::new(), text.len().max(1));
     while bytes.len() < wanted {
         let chunk = input.fill_buf().map_err(ReadError::io)?;
@@ -101,28 +103,30 @@ pub fn take_lines(input: &mut dyn BufRead, text: &mut String) -> Result<bool, Re
 impl Parser {
     fn emit(&self, out: &mut Output) {
         let text = |range: &Range<usize>| &self.spelt[range.clone()];
-        let term = |node: &Node| -> TermRef<'_> {
-            match node {
-                Node::Known(iri) => (*iri).into(),
-                Node::Iri(iri) => NamedNodeRef::new_unchecked(text(iri)).into(),
-                Node::Blank(label) => BlankNodeRef::new_unchecked(text(label)).into(),
-                Node::Plain(value, datatype) => LiteralRef::new_typed_literal(text(value), *datatype).into(),
-                Node::Typed(value, datatype) => {
-                    LiteralRef::new_typed_literal(text(value), NamedNodeRef::new_unchecked(text(datatype))).into()
-                }
-                Node::Tagged(value, tag) => {
-                    LiteralRef::new_language_tagged_literal_unchecked(text(value), text(tag)).into()
-                }
-            }
+        let iri = |node: &Node| match node {
+            Node::Known(iri) => Some(*iri),
+            Node::Iri(iri) => Some(NamedNodeRef::new_unchecked(text(iri))),
+            _ => None,
+        };
+        let resource = |node: &Node| match node {
+            Node::Blank(label) => Some(NamedOrBlankNodeRef::from(BlankNodeRef::new_unchecked(text(label)))),
+            other => iri(other).map(Into::into),
         };
         for ([subject, predicate, object], line) in &self.triples {
-            let subject: NamedOrBlankNodeRef<'_> = match term(subject) {
-                TermRef::NamedNode(node) => node.into(),
-                TermRef::BlankNode(node) => node.into(),
-                TermRef::Literal(_) => continue,
+            let object: Option<TermRef<'_>> = match object {
+                Node::Plain(value, datatype) => Some(LiteralRef::new_typed_literal(text(value), *datatype).into()),
+                Node::Typed(value, datatype) => {
+                    Some(LiteralRef::new_typed_literal(text(value), NamedNodeRef::new_unchecked(text(datatype))).into())
+                }
+                Node::Tagged(value, tag) => {
+                    Some(LiteralRef::new_language_tagged_literal_unchecked(text(value), text(tag)).into())
+                }
+                other => resource(other).map(Into::into),
             };
-            let TermRef::NamedNode(predicate) = term(predicate) else { continue };
-            let quad = QuadRef::new(subject, predicate, term(object), GraphNameRef::DefaultGraph);
+            let (Some(subject), Some(predicate), Some(object)) = (resource(subject), iri(predicate), object) else {
+                continue;
+            };
+            let quad = QuadRef::new(subject, predicate, object, GraphNameRef::DefaultGraph);
             if self.is_sound { out.emit_sound(quad, *line) } else { out.emit(quad, *line) }
         }
     }
@@ -168,9 +172,8 @@ impl Parser {
 
     fn properties(&mut self, cursor: &mut Cursor<'_>, subject: &Node, depth: usize) -> Step<()> {
         loop {
-            cursor.peek()?;
-            let predicate =
-                if cursor.keyword("a", false) { Node::Known(rdf::TYPE) } else { Node::Iri(self.iri(cursor)?) };
+            let is_type = cursor.peek()? == b'a' && cursor.keyword("a", false);
+            let predicate = if is_type { Node::Known(rdf::TYPE) } else { Node::Iri(self.iri(cursor)?) };
             loop {
                 self.object(cursor, [subject.clone(), predicate.clone()], depth)?;
                 if !cursor.takes(b',')? {
@@ -266,10 +269,18 @@ impl Parser {
         if cursor.peek()? == b'<' {
             return self.reference(cursor);
         }
-        let namespace = self.prefixes.get(cursor.prefix()?).ok_or(Stop::Unknown)?;
+        let (prefix, local) = match cursor.plain_name() {
+            Some((prefix, local)) => (prefix, Some(local)),
+            None => (cursor.prefix()?, None),
+        };
+        let namespace = self.prefixes.get(prefix).ok_or(Stop::Unknown)?;
         let start = self.spelt.len();
         self.spelt.push_str(&namespace.iri);
-        self.is_sound &= cursor.local_name(&mut self.spelt)? && namespace.takes_plain_names;
+        self.is_sound &= namespace.takes_plain_names;
+        match local {
+            Some(local) => self.spelt.push_str(local),
+            None => self.is_sound &= cursor.local_name(&mut self.spelt)?,
+        }
         Ok(start..self.spelt.len())
     }
 
@@ -282,6 +293,7 @@ impl Parser {
         Ok(self.spell(&resolved))
     }
 
+    #[inline]
     fn spell(&mut self, text: &str) -> Range<usize> {
         self.spelt.push_str(text);
         self.spelt.len() - text.len()..self.spelt.len()

@@ -56,17 +56,29 @@ impl<'a> Cursor<'a> {
         self.text.as_bytes().get(self.at + ahead).copied().ok_or(Stop::Short)
     }
 
+    #[inline]
     fn take(&mut self, length: usize) -> &'a str {
         self.at += length;
         &self.text[self.at - length..self.at]
     }
 
+    #[inline(always)]
     fn run(&self, from: usize, is_in: impl Fn(u8) -> bool) -> usize {
-        from + self.text.as_bytes()[self.at + from..].iter().take_while(|&&byte| is_in(byte)).count()
+        let rest = &self.text.as_bytes()[self.at + from..];
+        from + rest.iter().position(|&byte| !is_in(byte)).unwrap_or(rest.len())
     }
 
     /// The first byte of the next token.
+    #[inline(always)]
     pub fn peek(&mut self) -> Step<u8> {
+        self.at += usize::from(self.byte(0)? == b' ');
+        match self.byte(0)? {
+            byte if byte > b'#' => Ok(byte),
+            _ => self.peek_further(),
+        }
+    }
+
+    fn peek_further(&mut self) -> Step<u8> {
         loop {
             match self.byte(0)? {
                 b' ' | b'\t' => self.at += 1,
@@ -77,6 +89,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    #[inline(always)]
     pub fn takes(&mut self, mark: u8) -> Step<bool> {
         let is_there = self.peek()? == mark;
         self.at += usize::from(is_there);
@@ -114,13 +127,24 @@ impl<'a> Cursor<'a> {
         end
     }
 
-    /// Takes the colon too.
+    /// An everyday name in one pass, split after its colon.
+    #[inline]
+    pub fn plain_name(&mut self) -> Option<(&'a str, &'a str)> {
+        let colon = self.run(0, |byte| byte.is_ascii_alphabetic());
+        if self.byte(colon) != Ok(b':') || !self.byte(colon + 1).ok()?.is_ascii_alphanumeric() {
+            return None;
+        }
+        let end = self.run(colon + 2, |byte| IN_NAME[byte as usize] && byte != b'.');
+        let name = matches!(self.byte(end).ok()?, b' ' | b'\n' | b',' | b';').then(|| self.take(end))?;
+        Some(name.split_at(colon + 1))
+    }
+
+    /// With its colon.
     pub fn prefix(&mut self) -> Step<&'a str> {
         self.peek()?;
-        let prefix = self.take(self.name(0, |_| false));
-        let is_sound = prefix.chars().next().is_none_or(is_letter) && self.byte(0)? == b':';
-        self.at += usize::from(is_sound);
-        is_sound.then_some(prefix).ok_or(Stop::Unknown)
+        let length = self.name(0, |_| false);
+        let is_sound = (length == 0 || self.rest().starts_with(is_letter)) && self.byte(length)? == b':';
+        is_sound.then(|| self.take(length + 1)).ok_or(Stop::Unknown)
     }
 
     /// Returns whether it is all ASCII letters, digits and marks.

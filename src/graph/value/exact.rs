@@ -58,7 +58,38 @@ impl From<BigDecimal> for Exact {
 
 impl Exact {
     /// Reads the lexical form of `xsd:decimal`.
+    #[inline]
     pub fn parse(text: &str) -> Option<Self> {
+        Self::parse_short(text).or_else(|| Self::parse_any(text))
+    }
+
+    /// Digits with perhaps a minus and a point, few enough for a word.
+    #[inline]
+    fn parse_short(text: &str) -> Option<Self> {
+        let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
+        if digits.len() > SMALL_SCALE as usize || !digits.first()?.is_ascii_digit() {
+            return None;
+        }
+        let (mut units, mut places) = (0_i64, None);
+        for (at, &byte) in digits.iter().enumerate() {
+            match byte {
+                b'0'..=b'9' => units = units * 10 + i64::from(byte - b'0'),
+                b'.' if places.is_none() => places = Some((digits.len() - at - 1) as u32),
+                _ => return None,
+            }
+        }
+        Some(Self::trimmed(if digits.len() < text.len() { -units } else { units }, places.unwrap_or(0)))
+    }
+
+    #[inline]
+    fn trimmed(mut units: i64, mut scale: u32) -> Self {
+        while scale > 0 && units % 10 == 0 {
+            (units, scale) = (units / 10, scale - 1);
+        }
+        Self(Digits::Small { units, scale })
+    }
+
+    fn parse_any(text: &str) -> Option<Self> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
         if whole.is_empty() && fraction.is_empty() {
@@ -83,6 +114,10 @@ impl Exact {
 
     /// `units / 10^scale`.
     pub fn scaled(mut units: i128, mut scale: u32) -> Self {
+        // Dividing 128 bits is slow.
+        if let (Ok(units), ..=SMALL_SCALE) = (i64::try_from(units), scale) {
+            return Self::trimmed(units, scale);
+        }
         while scale > 0 && units % 10 == 0 {
             units /= 10;
             scale -= 1;
@@ -116,7 +151,8 @@ impl Exact {
     fn aligned(&self, other: &Self) -> Option<(i128, i128, u32)> {
         let ((left, left_scale), (right, right_scale)) = (self.small()?, other.small()?);
         let scale = left_scale.max(right_scale);
-        Some((left * 10_i128.pow(scale - left_scale), right * 10_i128.pow(scale - right_scale), scale))
+        let shifted = |units: i128, places: u32| units * i128::from(10_i64.pow(places));
+        Some((shifted(left, scale - left_scale), shifted(right, scale - right_scale), scale))
     }
 
     fn aligned_big(&self, other: &Self) -> (BigInt, BigInt) {

@@ -25,7 +25,7 @@ use datatype::Datatype;
 pub use datatype::{KNOWN_DATATYPES, is_known_datatype};
 pub use exact::{Exact, Rounding};
 pub use moment::{Moment, MomentKind};
-pub use number::Number;
+pub use number::{Number, parse_integer};
 pub use pattern::xpath_regex;
 pub use range::{DataRange, Facet};
 pub use span::{Span, SpanKind};
@@ -174,6 +174,23 @@ impl Value {
             (Self::Span(a), Self::Span(b)) => a.compare(*b),
             _ => None,
         }
+    }
+
+    /// A total order that agrees with [`Value::compare`]: individuals, numbers, the other kinds one by one, then text.
+    pub fn sort_order(&self, other: &Value) -> Ordering {
+        let rank = |value: &Value| match value {
+            Self::Individual(_) => (0, 0),
+            Self::Number(number) => (1, u8::from(number.is_nan())),
+            Self::Moment(moment) => (2, moment.kind() as u8),
+            Self::Span(_) => (3, 0),
+            Self::Text(..) | Self::Uri(_) => (5, 0),
+            _ => (4, 0),
+        };
+        rank(self).cmp(&rank(other)).then_with(|| match (self, other) {
+            (Self::Moment(a), Self::Moment(b)) => a.sort_order(*b),
+            (Self::Span(a), Self::Span(b)) => a.sort_order(*b),
+            _ => self.compare(other).unwrap_or_else(|| self.to_string().cmp(&other.to_string())),
+        })
     }
 
     /// OWL 2 identity. Floats, doubles and decimals are disjoint, +0 is not -0, and one instant

@@ -1,5 +1,6 @@
 //! Dates, times and the partial dates such as `xsd:gYear`.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use oxsdatatypes::{DateTime, Time, TimezoneOffset};
@@ -63,6 +64,12 @@ impl Moment {
 
     pub fn start(self) -> DateTime {
         self.start
+    }
+
+    /// As if a missing time zone were UTC.
+    pub(super) fn sort_order(self, other: Self) -> Ordering {
+        let in_utc = |moment: Self| moment.start.adjust(Some(TimezoneOffset::UTC));
+        in_utc(self).partial_cmp(&in_utc(other)).unwrap_or(Ordering::Equal)
     }
 
     /// The one value that stands for all those that start at the same instant.

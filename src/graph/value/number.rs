@@ -29,8 +29,8 @@ pub(super) fn parse_binary<T: FromStr + Copy + Into<f64>>(text: &str) -> Option<
     (number.into().is_finite() && !vanished).then_some(number)
 }
 
-pub(super) fn parse_integer(text: &str) -> Option<Exact> {
-    Exact::parse(text).filter(|_| !text.contains('.'))
+pub fn parse_integer(text: &str) -> Option<Exact> {
+    Exact::parse(text).filter(|_| !text.bytes().any(|byte| byte == b'.'))
 }
 
 pub(super) fn parse_rational(text: &str) -> Option<Number> {

@@ -5,6 +5,8 @@ use std::fmt;
 
 use oxsdatatypes::{DateTime, DayTimeDuration, Decimal, Duration, YearMonthDuration};
 
+use super::Exact;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SpanKind {
     Any,
@@ -83,6 +85,16 @@ impl Span {
         start
             .checked_add_year_month_duration(YearMonthDuration::new(self.months))?
             .checked_add_day_time_duration(DayTimeDuration::new(self.seconds))
+    }
+
+    /// As if every month had the mean length of the Gregorian calendar.
+    pub(super) fn sort_order(self, other: Self) -> Ordering {
+        const MONTH: i64 = 2_629_746;
+        let length = |span: Self| {
+            let seconds = Exact::scaled(i128::from_be_bytes(span.seconds.to_be_bytes()), 18);
+            (Exact::from(span.months).times(&MONTH.into()).plus(&seconds), span.months)
+        };
+        length(self).cmp(&length(other))
     }
 
     pub(super) fn compare(self, other: Self) -> Option<Ordering> {

@@ -314,3 +314,38 @@ fn bad_facets_say_why() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn the_order_for_sorting_is_total_and_agrees_with_every_comparison() {
+    let values = [
+        "2026-01-01T10:00:00+05:00^^dateTime",
+        "2026-01-01T06:00:00Z^^dateTime",
+        "2026-01-01T08:00:00^^dateTime",
+        "2026-01-01^^date",
+        "-0044^^gYear",
+        "P1M^^duration",
+        "P27D^^duration",
+        "P30D^^duration",
+        "P100D^^duration",
+        "P2M^^duration",
+        "-P1D^^duration",
+        "NaN",
+        "-INF",
+        "10",
+        "9.5",
+        "true",
+        "false",
+        "'b'",
+        "'a'@en",
+        "0A^^hexBinary",
+    ]
+    .map(value);
+    let mut sorted = values.to_vec();
+    sorted.sort_by(Value::sort_order);
+    for (at, a) in sorted.iter().enumerate() {
+        for b in &sorted[at + 1..] {
+            assert!(a.sort_order(b).is_lt() && b.sort_order(a).is_gt(), "{a} and {b}");
+            assert!(a.compare(b).is_none_or(Ordering::is_lt), "{a} and {b}");
+        }
+    }
+}

@@ -33,7 +33,9 @@ type Outcome<T = Value> = Result<T, Fault>;
 type Operands<'a> = SmallVec<[&'a Value; 8]>;
 
 fn known(args: &[Option<Value>]) -> Operands<'_> {
-    args.iter().flatten().collect()
+    let mut known = Operands::new();
+    args.iter().flatten().for_each(|value| known.push(value));
+    known
 }
 
 impl Builtin {
@@ -73,6 +75,7 @@ impl Builtin {
         self.definition().name.to_owned()
     }
 
+    #[inline]
     pub fn check_arity(self, count: usize) -> Result<(), String> {
         let Definition { name, arity, .. } = self.definition();
         if arity.contains(&count) {
@@ -89,14 +92,17 @@ impl Builtin {
 
     /// Whether it can find the other arguments when exactly these are known.
     pub fn can_solve(self, known: &[bool]) -> bool {
-        let unknowns = known.iter().filter(|known| !**known).count();
-        let only_first = unknowns == 1 && !known[0];
+        self.can_find(known.iter().filter(|known| !**known).count(), known.first() == Some(&true))
+    }
+
+    fn can_find(self, unknowns: usize, knows_first: bool) -> bool {
+        let only_first = unknowns == 1 && !knows_first;
         unknowns == 0
             || match self.definition().form {
                 Form::Test(_) => false,
                 Form::Function(_) | Form::Real(_) | Form::Eval | Form::Choice(_) => only_first,
                 Form::Equal | Form::Invertible(..) => unknowns == 1,
-                Form::Composite(..) => only_first || known[0],
+                Form::Composite(..) => only_first || knows_first,
             }
     }
 
@@ -117,22 +123,22 @@ impl Builtin {
     /// `names` are those of the arguments' variables. Only `swrlm:eval` reads them, because its expression refers to its operands by them.
     pub fn solve(self, args: &[Option<Value>], names: &[String], each: &mut dyn FnMut(&[Value])) -> Outcome<()> {
         self.check_arity(args.len()).map_err(Fault)?;
-        let mode: SmallVec<[bool; 8]> = args.iter().map(Option::is_some).collect();
-        if !self.can_solve(&mode) {
+        if !self.can_find(args.iter().filter(|arg| arg.is_none()).count(), args[0].is_some()) {
             return Err(Fault("too few of the arguments are known".to_owned()));
         }
         let (first, rest) = (args[0].as_ref(), &args[1..]);
-        let operands = known(rest);
+        let all = known(args);
+        let operands = &all[usize::from(first.is_some())..];
         let complete = operands.len() == rest.len();
         let result = match (self.definition().form, first) {
             (Form::Test(holds), _) => {
-                if holds(&known(args))? {
+                if holds(&all)? {
                     each(&[]);
                 }
                 return Ok(());
             }
             (Form::Choice(choices), _) => {
-                let choices = choices(&operands)?;
+                let choices = choices(operands)?;
                 match first {
                     None => lists::distinct(&choices).for_each(|one| each(slice::from_ref(one))),
                     Some(first) if choices.iter().any(|one| one.equals(first)) => each(&[]),
@@ -141,7 +147,7 @@ impl Builtin {
                 return Ok(());
             }
             (Form::Equal, _) if first.is_none() || !complete => {
-                let value = known(args)[0];
+                let value = all[0];
                 if value.equals(value) {
                     each(slice::from_ref(value));
                 }
@@ -152,7 +158,7 @@ impl Builtin {
             }
             (Form::Composite(build, split), Some(whole)) => {
                 // The parts may be given in another form than they come apart in: 0 years, 14 months.
-                if complete && build(&operands)?.equals(whole) {
+                if complete && build(operands)?.equals(whole) {
                     each(&[]);
                 } else {
                     match_parts(split(whole, rest)?, rest, each);
@@ -161,9 +167,9 @@ impl Builtin {
             }
             (Form::Equal, _) => operands[0].clone(),
             (Form::Real(function), _) => math::real(function, operands[0])?,
-            (Form::Eval, _) => eval::eval(&operands, names.get(2..))?,
+            (Form::Eval, _) => eval::eval(operands, names.get(2..))?,
             (Form::Function(function) | Form::Invertible(function, _) | Form::Composite(function, _), _) => {
-                function(&operands)?
+                function(operands)?
             }
         };
         // NaN equals nothing, so as a result it could be computed but never confirmed.

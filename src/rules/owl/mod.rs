@@ -160,6 +160,12 @@ impl Specialiser<'_> {
         self.push(name, body, vec![head], None);
     }
 
+    /// For a body that holds of two things if they share a key.
+    fn same_by_key(&mut self, name: &str, body: Vec<Atom>, [a, b]: [Arg; 2]) {
+        self.rule(name, body, Atom::property(v::SAME_AS, a, b));
+        self.rules.last_mut().into_iter().for_each(|rule| rule.merges_by_key = true);
+    }
+
     /// A contradiction about the first of the `shown`. Those with another `topic` are reported apart.
     fn clash(&mut self, name: &str, body: Vec<Atom>, topic: Term, text: &str, shown: &[Arg]) {
         let report = contradiction(vec![shown[0], Arg::Term(topic)], Template::fill(text, shown));
@@ -181,11 +187,14 @@ impl Specialiser<'_> {
 
     /// Concludes that `Y` and `Z`, two values of a property of `X`, are the same.
     fn at_most_one(&mut self, name: &str, body: Vec<Atom>, property: Term) {
-        let with = |call| body.iter().cloned().chain([test(call, Y, Z)]).collect();
+        let with = |tests: &[Atom]| [&body, tests].concat();
+        // Testing each for itself spares the pairs of a large group of things.
+        let [first, second] = [Y, Z].map(|value| Atom::Call(Call::IsLiteral, vec![value]));
+        let differ = with(&[first, second, test(Call::DifferentValues, Y, Z)]);
         let text = "{} may have one value for {}, but has {} and {}";
-        self.clash(name, with(Call::DifferentValues), property, text, &[X, Arg::Term(property), Y, Z]);
+        self.clash(name, differ, property, text, &[X, Arg::Term(property), Y, Z]);
         if !self.facts.is_given(&[property, v::TYPE, v::DATATYPE_PROPERTY].into()) {
-            self.rule(name, with(Call::Mergeable), Atom::property(v::SAME_AS, Y, Z));
+            self.same_by_key(name, with(&[test(Call::Mergeable, Y, Z)]), [Y, Z]);
         }
     }
 

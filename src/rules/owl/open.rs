@@ -19,8 +19,15 @@ pub fn guard(rule: &Rule, variable: Variable) -> Option<(Predicate, usize)> {
 impl Rule {
     /// The variables that stand for a class or property.
     pub fn open_variables(&self) -> BTreeSet<Variable> {
-        let open = |atom: &Atom| if let Atom::Open(variable, _) = atom { Some(*variable) } else { None };
-        self.atoms().into_iter().filter_map(open).collect()
+        let mut open = BTreeSet::new();
+        for atom in self.body.iter().chain(&self.head) {
+            atom.walk(&mut |atom| {
+                if let Atom::Open(variable, _) = atom {
+                    open.insert(*variable);
+                }
+            });
+        }
+        open
     }
 }
 

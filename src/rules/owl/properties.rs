@@ -50,7 +50,7 @@ impl Specialiser<'_> {
             body.extend(identical(a, b));
         }
         body.push(test(Call::Distinct, X, Y));
-        self.rule(name, body, Atom::property(v::SAME_AS, X, Y));
+        self.same_by_key(name, body, [X, Y]);
     }
 
     fn characteristics(&mut self) {

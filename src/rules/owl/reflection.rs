@@ -3,28 +3,27 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Specialiser, X, Y, stored};
 use crate::graph::vocabulary::{
     ALL_DISJOINT_CLASSES, COMPLEMENT_OF, DIFFERENT_FROM, DISJOINT_UNION_OF, DISJOINT_WITH, SAME_AS, THING, TYPE,
 };
 use crate::graph::{Predicate, Relation, Term, flag};
 use crate::rules::clause::{APART, TYPE_READ, TYPE_WRITTEN};
-use crate::rules::{Arg, Atom, Pattern, Rule};
+use crate::rules::{Arg, Atom, Rule};
 
 impl Specialiser<'_> {
     /// Returns the predicates for which a given fact calls for no further rule.
     pub(super) fn reflection_rules(&mut self, written: &[Arc<Rule>]) -> BTreeSet<Predicate> {
         self.axiom.clear();
         let rules = || written.iter().map(Arc::as_ref).chain(&self.rules);
-        let predicate_of = |atom: &Atom| match atom {
-            Atom::Fact(Pattern { predicate, .. }) => Some(*predicate),
-            _ => None,
-        };
-        let mut read = BTreeSet::new();
+        let mut read = FxHashSet::default();
         for atom in rules().flat_map(|rule| &rule.body) {
-            atom.walk(&mut |atom| read.extend(predicate_of(atom)));
+            atom.walk(&mut |atom| read.extend(atom.predicate()));
         }
-        let mut existing: BTreeSet<Predicate> = rules().flat_map(|rule| &rule.head).filter_map(predicate_of).collect();
+        let mut existing: BTreeSet<Predicate> =
+            rules().flat_map(|rule| &rule.head).filter_map(Atom::predicate).collect();
         let filled =
             self.facts.relations.iter().filter(|relation| relation.end() > 0).map(|relation| relation.predicate);
         existing.extend(filled.filter(|predicate| predicate.name().is_some()));
@@ -34,7 +33,7 @@ impl Specialiser<'_> {
         let names_a_term =
             |atom: &&Atom| atom.args().iter().any(|arg| arg.term().is_some_and(|term| !term.is_literal()));
         let mut sources: BTreeSet<Predicate> =
-            rules().flat_map(|rule| &rule.head).filter(names_a_term).filter_map(predicate_of).collect();
+            rules().flat_map(|rule| &rule.head).filter(names_a_term).filter_map(Atom::predicate).collect();
         let has_given = |relation: &&Relation| relation.live_rows().any(|row| relation.has(row, flag::GIVEN));
         sources.extend(self.facts.relations.iter().filter(has_given).map(|relation| relation.predicate));
 

@@ -73,7 +73,7 @@ pub fn parse(text: &str, context: Context<'_>) -> Result<RuleFile, SyntaxError> 
             parser.rule.enabled = !parser.heading.disabled;
             parser.rule.comment = parser.heading.comment.clone();
             parser.implication(parser.heading.is_check.then_some(&name))?;
-            parser.file.rules.push(parser.rule.clone());
+            parser.file.rules.push(std::mem::replace(&mut parser.rule, Rule::new("", Origin::Axiom(Vec::new()))));
         }
     }
     Ok(parser.file)
