@@ -45,8 +45,9 @@ impl Difference {
             {
                 cancel(&mut went, &mut came);
             }
-            removed.append(&mut went);
-            added.append(&mut came);
+            // Not `append`, which builds the whole map again.
+            removed.extend(went);
+            added.extend(came);
         }
         added.extend(after.into_values().flatten());
         let (mut old_rules, mut new_rules) = (rules(old, new), rules(new, new));
