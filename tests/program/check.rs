@@ -52,6 +52,23 @@ fn every_format_carries_the_finding_and_its_place() {
 }
 
 #[test]
+fn ci_formats_name_a_file_as_the_repository_does() {
+    let folder = faulty();
+    for (format, place) in [("github", "file=model.ttl,"), ("sarif", ": \"model.ttl\""), ("junit", "=\"model.ttl\"")] {
+        folder.oam(&["check", ".", "--format", format]).prints(place);
+    }
+}
+
+#[test]
+fn junit_has_a_failure_whenever_the_run_fails() {
+    let rule = "\n@check sized error\n:Pin(?x) ^ :lacks(?x, ?what) -> unchecked(?x, ?what, \"it lacks {?what}\")";
+    let folder = Folder::with(&[("m.ttl", ":a a :Pin ; :lacks :length, :width ."), ("r.swrl", rule)]);
+    let junit = |fail_on| folder.oam(&["check", "--bare", ".", "--format=junit", "--fail-on", fail_on]);
+    junit("error").exits(0).prints("failures=\"0\" errors=\"0\" skipped=\"2\"").prints("#a: it lacks :width\"");
+    junit("unchecked").exits(1).prints("failures=\"2\" errors=\"0\" skipped=\"0\"");
+}
+
+#[test]
 fn flags_and_settings_choose_what_counts() {
     let folder = faulty();
     let check = |flags: &[&str]| folder.oam(&[&["check", "model.ttl"], flags].concat());

@@ -19,6 +19,11 @@ fn full_message(finding: &Finding) -> String {
         .join("\n")
 }
 
+/// GitHub does not take `./part.ttl` for the repository's `part.ttl`, and then marks no line.
+fn file(location: &Location) -> String {
+    location.file.replace(std::path::MAIN_SEPARATOR, "/").trim_start_matches("./").into()
+}
+
 /// A path as a URI reference.
 pub fn uri(path: &str) -> String {
     let escape = |byte: u8| {
@@ -35,7 +40,7 @@ pub fn uri(path: &str) -> String {
 fn sarif_locations(location: Option<&Location>, subject: &str) -> Value {
     let mut entry = json!({ "logicalLocations": [{ "fullyQualifiedName": subject }] });
     if let Some(location) = location {
-        entry["physicalLocation"] = json!({ "artifactLocation": { "uri": uri(&location.file) } });
+        entry["physicalLocation"] = json!({ "artifactLocation": { "uri": uri(&file(location)) } });
         if let Some(line) = location.line {
             entry["physicalLocation"]["region"] = json!({ "startLine": line });
         }
@@ -89,49 +94,50 @@ fn xml(text: &str) -> String {
 /// A check that finds nothing is one passing case. Otherwise each finding is a case, which fails if the run does.
 pub fn junit(report: &CheckReport, checks: &[&Check], fail_on: FailOn) -> String {
     let (mut cases, mut failures) = (Vec::new(), 0);
-    for check in checks {
-        let mut case = |name: &str, location: Option<&Location>, body: String| {
-            let file = location.map_or(String::new(), |at| format!(" file=\"{}\"", xml(&at.file)));
-            let line = location.and_then(|at| at.line).map_or(String::new(), |line| format!(" line=\"{line}\""));
-            cases.push(format!(
-                "    <testcase classname=\"{}\" name=\"{}\"{file}{line}>{body}</testcase>\n",
-                xml(&check.name),
-                xml(name)
-            ));
-        };
-        let mut is_quiet = true;
-        for finding in report.findings.iter().filter(|finding| finding.rule == check.name) {
-            let text = xml(&(full_message(finding) + &place(finding.location.as_ref())));
-            let fails = fail_on.covers(finding.severity);
-            failures += usize::from(fails);
-            is_quiet = false;
-            let body = match fails {
-                true => format!(
-                    "<failure type=\"{}\" message=\"{}\">{text}</failure>",
-                    finding.severity.name(),
-                    xml(&finding.message)
-                ),
-                false => format!("<system-out>{}: {text}</system-out>", finding.severity.name()),
+    let mut failure = |kind: &str, message: &str, text: &str| {
+        failures += 1;
+        format!("<failure type=\"{kind}\" message=\"{}\">{}</failure>", xml(message), xml(text))
+    };
+    for Check { name, .. } in checks {
+        let first = cases.len();
+        for finding in report.findings.iter().filter(|finding| finding.rule == *name) {
+            let (at, severity) = (finding.location.as_ref(), finding.severity.name());
+            let text = full_message(finding) + &place(at);
+            let body = match fail_on.covers(finding.severity) {
+                true => failure(severity, &finding.message, &text),
+                false => format!("<system-out>{severity}: {}</system-out>", xml(&text)),
             };
-            case(&format!("{} {} {}", check.name, finding.subject, finding.id), finding.location.as_ref(), body);
+            cases.push(case(name, &format!("{name} {} {}", finding.subject, finding.id), at, &body));
         }
-        for item in report.unchecked.iter().filter(|item| item.rule == check.name) {
-            is_quiet = false;
-            case(
-                &format!("{} {}", check.name, item.subject),
+        for item in report.unchecked.iter().filter(|item| item.rule == *name) {
+            let body = match fail_on {
+                FailOn::Unchecked => failure("unchecked", &item.message, &item.message),
+                _ => format!("<skipped message=\"{}\"/>", xml(&item.message)),
+            };
+            // GitLab shows only the first case of a name, and one subject may lack several things.
+            cases.push(case(
+                name,
+                &format!("{name} {}: {}", item.subject, item.message),
                 item.location.as_ref(),
-                format!("<skipped message=\"{}\"/>", xml(&item.message)),
-            );
+                &body,
+            ));
         }
-        if is_quiet {
-            case(&check.name, None, String::new());
+        if cases.len() == first {
+            cases.push(case(name, name, None, ""));
         }
     }
     let counts = format!("name=\"oam check\" tests=\"{}\" failures=\"{failures}\" errors=\"0\"", cases.len());
-    let (skipped, cases) = (report.unchecked.len(), cases.concat());
+    let skipped = if matches!(fail_on, FailOn::Unchecked) { 0 } else { report.unchecked.len() };
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite {counts} skipped=\"{skipped}\">\n{cases}  </testsuite>\n</testsuites>\n"
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite {counts} skipped=\"{skipped}\">\n{}  </testsuite>\n</testsuites>\n",
+        cases.concat()
     )
+}
+
+fn case(check: &str, name: &str, location: Option<&Location>, body: &str) -> String {
+    let file = location.map_or(String::new(), |at| format!(" file=\"{}\"", xml(&file(at))));
+    let line = location.and_then(|at| at.line).map_or(String::new(), |line| format!(" line=\"{line}\""));
+    format!("    <testcase classname=\"{}\" name=\"{}\"{file}{line}>{body}</testcase>\n", xml(check), xml(name))
 }
 
 pub fn github(report: &CheckReport) -> String {
@@ -139,7 +145,7 @@ pub fn github(report: &CheckReport) -> String {
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     let mut out = String::new();
     let mut annotate = |level: &str, title: &str, location: Option<&Location>, message: &str| {
-        let file = location.map_or(String::new(), |at| format!("file={},", property(&at.file)));
+        let file = location.map_or(String::new(), |at| format!("file={},", property(&file(at))));
         let line = location.and_then(|at| at.line).map_or(String::new(), |line| format!("line={line},"));
         let _ = writeln!(out, "::{level} {file}{line}title={}::{}", property(title), data(message));
     };
