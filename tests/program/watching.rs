@@ -82,6 +82,26 @@ fn a_new_file_in_a_folder_is_checked() {
 }
 
 #[test]
+fn a_missing_file_is_awaited_in_a_folder_that_does_not_exist_yet() {
+    let step = crate::step::referring_to("later/idler.stp");
+    let folder = Folder::with(&[
+        ("top.ttl", ":top owl:imports <new%20parts/part.ttl> ."),
+        ("rig.stp", &step),
+        ("own.swrl", FORBIDS_BAD),
+    ]);
+    let watcher = Watcher::start(&folder, &["top.ttl", "rig.stp", "own.swrl"]);
+    watcher.sees("was not found");
+    for (file, text, said) in [
+        ("new parts/part.ttl", "<urn:x:a> a <urn:x:Bad> .", "it is bad"),
+        ("later/idler.stp", "ISO-10303-21;\nHEADER;", "error: "),
+    ] {
+        fs::create_dir(folder.path(file).parent().unwrap()).unwrap();
+        fs::write(folder.path(file), text).unwrap();
+        watcher.sees(said);
+    }
+}
+
+#[test]
 fn watching_ends_without_a_file_or_a_reader() {
     let folder = Folder::with(&[("a.ttl", "")]);
     folder.oam(&["check", "--watch", "-"]).exits(2).says("only once");
