@@ -1,6 +1,8 @@
 //! Tells which errors an edit has added, by looking only at the subjects whose report rows came or went.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::identity::finding_id;
 use super::{Finding, Settings, findings, sort, waivers};
@@ -18,6 +20,15 @@ struct Fault {
     id: String,
     /// Another fault is its cause and is reported in its place.
     is_masked: bool,
+    /// The sum of its rows' hashes, which changes with the values and the things that it reports.
+    content: u64,
+}
+
+/// What an edit has done to the faults.
+pub struct Review {
+    pub added: Vec<Finding>,
+    /// They were there before, with other values. A step of a repair looks the same, so they block nothing.
+    pub changed: Vec<Finding>,
 }
 
 pub struct Guard {
@@ -38,10 +49,10 @@ impl Guard {
         guard
     }
 
-    /// The findings that have come since the last call. From now on they are known.
+    /// The findings that have come or changed since the last call. From now on they are known.
     ///
     /// `edited` are the subjects of the triples that changed: the id of a finding on a blank node follows its content.
-    pub fn review(&mut self, model: &mut Model, edited: impl Iterator<Item = Term>) -> Vec<Finding> {
+    pub fn review(&mut self, model: &mut Model, edited: impl Iterator<Item = Term>) -> Review {
         let mut journal = model.engine.take_journal();
         let model = &*model;
         let is_waiver = |predicate: &Predicate| {
@@ -59,9 +70,9 @@ impl Guard {
             None => self.known.drain().flat_map(|(_, faults)| faults).collect(),
         };
         let now = self.faults(model, subjects);
-        let added = self.describe(model, &added(&before, now.values().flatten().collect()));
+        let [added, changed] = compare(&before, now.values().flatten()).map(|faults| self.describe(model, &faults));
         self.known.extend(now);
-        added
+        Review { added, changed }
     }
 
     fn severity(&self, model: &Model, check: &str) -> Option<Severity> {
@@ -81,12 +92,17 @@ impl Guard {
 
     fn faults(&self, model: &Model, subjects: Option<&FxHashSet<Term>>) -> FxHashMap<Term, Vec<Fault>> {
         let terms = &model.facts().terms;
-        let mut reported: FxHashMap<Term, FxHashMap<&str, FxHashSet<Vec<Term>>>> = FxHashMap::default();
+        let mut reported: FxHashMap<Term, FxHashMap<&str, FxHashMap<Vec<Term>, u64>>> = FxHashMap::default();
         for (clause, rows) in model.engine.reports_on(subjects) {
             let Some(report) = clause.rule.report.as_ref().filter(|report| !report.unchecked) else { continue };
             for row in rows {
                 let keys: Vec<Term> = row.args[..report.keys.len()].iter().map(|&key| terms.key(key)).collect();
-                reported.entry(keys[0]).or_default().entry(&report.check).or_default().insert(keys);
+                // A blank node is a new one each time that its graph is put back.
+                let named: Vec<Term> =
+                    row.args.iter().filter(|arg| !arg.is_blank()).map(|&arg| terms.key(arg)).collect();
+                let of_check = reported.entry(keys[0]).or_default().entry(&report.check).or_default();
+                let content = of_check.entry(keys).or_default();
+                *content = content.wrapping_add(FxBuildHasher.hash_one(named));
             }
         }
         let mut faults: FxHashMap<Term, Vec<Fault>> = FxHashMap::default();
@@ -99,11 +115,12 @@ impl Guard {
                 let is_masked = causes().next().is_some();
                 // Behind a cause that does not block, it is as good as absent.
                 if !is_masked || causes().any(|cause| self.blocks(model, cause, subject)) {
-                    faults.entry(subject).or_default().extend(all_keys.iter().map(|keys| Fault {
+                    faults.entry(subject).or_default().extend(all_keys.iter().map(|(keys, &content)| Fault {
                         check: check.into(),
                         keys: keys.clone(),
                         id: finding_id(model, check, keys),
                         is_masked,
+                        content,
                     }));
                 }
             }
@@ -133,14 +150,24 @@ impl Fault {
     }
 }
 
+/// The faults that are new, and the old ones that have changed.
+///
 /// A fault is an old one if it is about the same things, or about new blank nodes that stand in for those that went.
-fn added<'a>(before: &[Fault], mut now: Vec<&'a Fault>) -> Vec<&'a Fault> {
+fn compare<'a>(before: &[Fault], now: impl Iterator<Item = &'a Fault>) -> [Vec<&'a Fault>; 2] {
     let mut gone: FxHashMap<_, &Fault> = before.iter().map(|fault| (fault.identity(), fault)).collect();
-    now.retain(|fault| gone.remove(&fault.identity()).is_none() && !fault.is_masked);
+    let (mut added, mut changed) = (Vec::new(), Vec::new());
+    for fault in now {
+        match gone.remove(&fault.identity()) {
+            _ if fault.is_masked => {}
+            Some(old) if old.content == fault.content => {}
+            Some(_) => changed.push(fault),
+            None => added.push(fault),
+        }
+    }
     let mut vacant: FxHashMap<&str, usize> = FxHashMap::default();
     gone.values().for_each(|fault| *vacant.entry(&fault.id).or_default() += 1);
-    now.retain(|fault| {
+    added.retain(|fault| {
         vacant.get_mut(fault.id.as_str()).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
     });
-    now
+    [added, changed]
 }

@@ -6,7 +6,7 @@ mod identity;
 mod settings;
 mod waivers;
 
-pub(crate) use guard::Guard;
+pub(crate) use guard::{Guard, Review};
 pub(crate) use settings::Settings;
 
 use std::collections::BTreeSet;

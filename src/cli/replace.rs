@@ -147,7 +147,7 @@ fn changed(
     if !best.confirmed {
         let mut guard = Guard::new(model, Settings::default(), Some(Severity::Error));
         model.update(&change.remove, &inserted)?;
-        let mut errors = guard.review(model, inserted.iter().chain(&change.remove).map(|triple| triple[0]));
+        let mut errors = guard.review(model, inserted.iter().chain(&change.remove).map(|triple| triple[0])).added;
         errors.retain(|error| !error.rule.starts_with("replacement-"));
         for error in &errors {
             diagnose("error", error.location.as_ref(), &format!("no model was written, since then {}", error.message));

@@ -109,7 +109,7 @@ impl Guarding {
             diagnose("error", None, &format!("the files would add {count} to the store, which is unchanged; {help}"));
             return Ok(None);
         }
-        loaded.clashes.iter().for_each(|clash| diagnose("warning", None, clash));
+        loaded.warnings.iter().for_each(|warning| diagnose("warning", None, warning));
         if !loaded.change.is_empty() {
             let (inserted, removed) = (plural(loaded.change.inserted.len(), "fact"), loaded.change.removed.len());
             diagnose("note", None, &format!("the files added {inserted} to the store and removed {removed}"));

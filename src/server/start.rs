@@ -42,8 +42,8 @@ pub struct Loaded {
     pub refused: Vec<Finding>,
     /// Rule files that the store was last checked with, and that are not given now.
     pub missing_rules: Vec<String>,
-    /// A warning for each thing that both a file and an edit have changed.
-    pub clashes: BTreeSet<String>,
+    /// About what both a file and an edit have changed, and about errors that the files have changed.
+    pub warnings: BTreeSet<String>,
 }
 
 impl Start<'_> {
@@ -73,7 +73,7 @@ impl Start<'_> {
         sources.moved = files::follow_moves(&mut earlier, &sources.files);
         files::keep_labels(&earlier, &mut sources.files, &mut model, &mut labels).map_err(in_folder)?;
         let change = files::change(&stored, &earlier, &sources.files, load.is_whole);
-        let clashes = files::clashes(&stored, &earlier, &sources.files);
+        let mut warnings = files::clashes(&stored, &earlier, &sources.files);
         sources.files.retain(|path, quads| !known.contains(path) || earlier.get(path) != Some(quads));
         let missing_rules = store.head().rule_files.difference(&sources.rule_files).cloned().collect();
         store.head().prefixes.iter().for_each(|(prefix, namespace)| model.prefixes.offer(prefix, namespace));
@@ -104,11 +104,14 @@ impl Start<'_> {
             })
         });
         let refused = match outcome {
-            Ok(_) => Vec::new(),
+            Ok(receipt) => {
+                warnings.extend(receipt.warnings);
+                Vec::new()
+            }
             Err(Refusal { findings, .. }) if !findings.is_empty() => findings,
             Err(Refusal { error, location, .. }) => return Err(Error::at(location.map(|location| *location), error)),
         };
-        Ok(Loaded { shared, change, refused, missing_rules, clashes })
+        Ok(Loaded { shared, change, refused, missing_rules, warnings })
     }
 }
 

@@ -12,6 +12,7 @@ use super::budget;
 use super::labels::{self, Labels};
 use super::reply::Refusal;
 use super::state::{Records, Shared, State};
+use crate::check::Review;
 use crate::graph::{Quad, Scope, Term};
 use crate::store::{Change, Revision, Sources};
 use crate::{Error, Finding};
@@ -131,7 +132,7 @@ impl Transaction<'_> {
         Ok(())
     }
 
-    fn review(&mut self) -> Vec<Finding> {
+    fn review(&mut self) -> Review {
         self.state.guard.review(&mut self.state.model, self.changes.keys().map(|(triple, _)| triple[0]))
     }
 
@@ -183,7 +184,10 @@ impl Shared {
             let before = is_preview.then(|| edit.state.report().findings.clone());
             apply(&mut edit)?;
             edit.settle()?;
-            let findings = edit.review();
+            let Review { added: findings, changed } = edit.review();
+            edit.warnings.extend(changed.iter().map(|finding| {
+                format!("this changes a finding that was there already, which now says: {}", finding.message)
+            }));
             revision.override_reason = revision.override_reason.take().filter(|_| !findings.is_empty());
             if !findings.is_empty() && revision.override_reason.is_none() && !is_preview {
                 return Err(refuse(findings));

@@ -54,6 +54,20 @@ fn an_override_is_recorded_and_its_error_blocks_no_repair() {
 }
 
 #[test]
+fn an_edit_that_changes_an_old_error_passes_and_says_so() {
+    let chain =
+        ":gap a oam:ToleranceChain ; oam:adds :width ; oam:upperLimit 1 . :width oam:nominal 2 ; oam:plusMinus 0.5 .";
+    let (server, _folder) = team(chain, &[]);
+    let widen = "DELETE DATA { :width oam:nominal 2 } ; INSERT DATA { :width oam:nominal 9 }";
+    for parameters in ["preview", ""] {
+        server.update_with(parameters, widen).is(200).says("was there already").says("from 8.5 to 9.5");
+    }
+    for harmless in ["INSERT DATA { :width cpm:name 'Width' }", "DELETE DATA { :gap oam:upperLimit 1 }"] {
+        assert_eq!(server.update(harmless).is(200).json()["warnings"], serde_json::json!([]));
+    }
+}
+
+#[test]
 fn waivers_and_settings_decide_what_blocks() {
     let (server, _folder) = team(PIVOT, &[]);
     let waiver = ":w oam:waivesRule 'containment-cycle' ; oam:waivesSubject :pivot ; oam:waiverReason 'a test'";
@@ -71,7 +85,7 @@ fn a_graph_with_an_error_on_a_blank_node_can_be_put_back() {
     let (server, _folder) = team(model, &[]);
     assert!(server.get("/api/check").findings().contains(&"bad-number pin".into()));
     let graph = server.get("/store?default").text;
-    server.request("PUT /store?default", &[], &graph).is(200);
+    server.request("PUT /store?default", &[], &graph).is(200).says("\"warnings\": []");
     server.update_with("infer=false", "INSERT { ?f cpm:name 'Shank' } WHERE { ?f oam:diameter ?d }").is(200);
     let refused = server
         .update("INSERT DATA { :plate a oam:Part ; cpm:hasFeature [ a oam:AssemblyFeature ; oam:diameter 'thin' ] }");
