@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::Outcome;
 use super::inputs::warn;
-use super::output::{Output, TextOrJson};
+use super::output::TextOrJsonOutput;
 use super::render::table;
 use crate::formats::read_text;
 use crate::graph::Term;
@@ -35,10 +35,8 @@ pub struct Basis {
     /// Add the terms and synonyms of this model
     #[arg(long = "model", value_name = "FILE")]
     models: Vec<PathBuf>,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: TextOrJson,
     #[command(flatten)]
-    output: Output,
+    output: TextOrJsonOutput,
 }
 
 #[derive(Serialize)]
@@ -146,10 +144,8 @@ impl Basis {
         header: &[&str],
         row: impl Fn(&T) -> Vec<String>,
     ) -> Result<(), crate::Error> {
-        if self.format == TextOrJson::Json {
-            return self.output.json(&std::collections::BTreeMap::from([(key, items)]));
-        }
         let header: Vec<String> = header.iter().map(|&title| title.into()).collect();
-        self.output.text(&table::aligned(&header, &items.iter().map(row).collect::<Vec<_>>()))
+        let text = |_: &_| table::aligned(&header, &items.iter().map(row).collect::<Vec<_>>());
+        self.output.write(&std::collections::BTreeMap::from([(key, items)]), text)
     }
 }

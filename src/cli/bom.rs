@@ -21,8 +21,9 @@ pub enum Format {
 pub struct Bom {
     #[command(flatten)]
     question: Question,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: Format,
+    /// [default: by the output file's name, else text]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -31,14 +32,15 @@ pub struct Bom {
 
 impl Bom {
     pub fn run(mut self) -> Outcome {
+        let format = self.output.format(self.format, Format::Text)?;
         self.inputs.loading.structure_only = true;
         let model = self.inputs.require_files()?.load()?;
         let listing = self.question.answer(&model, &mut remark)?;
         let Listing { bill, rows, occurrences } = &listing;
         let copies = || occurrences.as_deref().map(occurrence_rows);
-        let step = if matches!(self.format, Format::Text) { "  " } else { "" };
+        let step = if matches!(format, Format::Text) { "  " } else { "" };
         let parts = rows.as_ref().map_or_else(|| render::bill::flat(bill), |rows| render::bill::indented(rows, step));
-        match self.format {
+        match format {
             Format::Json => self.output.json(&listing),
             Format::Csv => {
                 let (header, rows) = copies().unwrap_or(parts);

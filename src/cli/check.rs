@@ -64,8 +64,9 @@ impl Selection {
 
 #[derive(Args)]
 pub struct Check {
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: Format,
+    /// [default: by the output file's name, else text]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
     #[command(flatten)]
     selection: Selection,
     /// The least severity that gives exit status 1 [default: error]
@@ -100,6 +101,7 @@ impl Check {
     }
 
     fn report(&self, config: &Config, model: &mut Model) -> Outcome {
+        let format = self.output.format(self.format, Format::Text)?;
         let mut settings = self.selection.settings(config, model)?;
         self.inputs.loading.reason(model, !settings.selects("rule-not-run"))?;
         if let Some(path) = self.baseline.as_ref().or(config.baseline.as_ref()) {
@@ -109,7 +111,7 @@ impl Check {
         let fail_on = self.fail_on.unwrap_or(config.fail_on);
         let checks: Vec<_> =
             model.checks.iter().filter(|check| check.enabled && settings.selects(&check.name)).collect();
-        match self.format {
+        match format {
             Format::Text => self.output.text(&render::report(&report, self.output.takes_colour())),
             Format::Json => self.output.json(&report),
             Format::Html => self.output.text(&crate::pages::report::document(model, &report)),

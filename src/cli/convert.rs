@@ -30,7 +30,7 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Outcome {
-        let syntax = self.output.syntax(self.format)?;
+        let syntax = self.output.syntax(self.format, Syntax::Turtle)?;
         let has_files = self.inputs.require_files().is_ok();
         if self.inputs.loading.bare {
             self.inputs.require_files()?;

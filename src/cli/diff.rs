@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use super::Outcome;
 use super::check::Selection;
 use super::inputs::Loading;
-use super::output::{Output, TextOrJson, diagnose, printable};
+use super::output::{TextOrJsonOutput, diagnose};
 use super::render::{parts, place, plural};
 use crate::diff::{Difference, Statement};
 use crate::formats::Source;
@@ -33,12 +33,10 @@ pub struct Diff {
     /// Compare the parts of this subassembly only
     #[arg(long, value_name = "NAME")]
     assembly: Option<String>,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: TextOrJson,
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
-    output: Output,
+    output: TextOrJsonOutput,
     #[command(flatten)]
     loading: Loading,
 }
@@ -64,10 +62,7 @@ impl Diff {
         };
         let (old_report, new_report) = (check(&old, old_files)?, check(&new, new_files)?);
         let difference = Difference::between(&old, &new, old_report, new_report);
-        match self.format {
-            TextOrJson::Json => self.output.json(&difference),
-            TextOrJson::Text => self.output.text(&printable(&text(&difference))),
-        }?;
+        self.output.write(&difference, text)?;
         Ok(difference.is_empty())
     }
 
@@ -78,10 +73,7 @@ impl Diff {
     fn by_parts(&self, old: &Model, new: &Model) -> Outcome {
         let result = reconcile::between([old, new], self.assembly.as_deref())?;
         result.notes.iter().for_each(|note| diagnose("note", None, note));
-        match self.format {
-            TextOrJson::Json => self.output.json(&result),
-            TextOrJson::Text => self.output.text(&printable(&parts::text(&result))),
-        }?;
+        self.output.write(&result, parts::text)?;
         Ok(result.parts.is_empty())
     }
 }

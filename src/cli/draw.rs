@@ -41,7 +41,7 @@ pub struct Draw {
     /// Open this many levels [default: all, but one for the connections of more than 40 components]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     depth: Option<u32>,
-    /// [default: dot for a file named .dot or .gv, and else svg]
+    /// [default: by the output file's name, else svg]
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
     #[command(flatten)]
@@ -57,7 +57,7 @@ impl Draw {
         if self.inputs.loading.bare {
             return Err(Error::new("assemblies are read through the built-in rules, so --bare cannot be used"));
         }
-        let format = self.format()?;
+        let format = self.output.format(self.format, Format::Svg)?;
         let config = self.inputs.require_files()?.loading.config(&self.inputs.files)?;
         let model = self.inputs.load()?;
         remark_on_slips(&model, "things", &mut remark);
@@ -72,17 +72,6 @@ impl Draw {
             Format::Dot => dot::document(&diagram),
         })?;
         Ok(true)
-    }
-
-    fn format(&self) -> Result<Format, Error> {
-        let extension =
-            self.output.output.as_ref().and_then(|path| Some(path.extension()?.to_string_lossy().to_lowercase()));
-        match (self.format, extension.as_deref()) {
-            (Some(format), _) => Ok(format),
-            (None, Some("dot" | "gv")) => Ok(Format::Dot),
-            (None, None | Some("svg")) => Ok(Format::Svg),
-            (None, Some(other)) => Err(Error::new(format!("drawings are written as svg or dot, not as {other}"))),
-        }
     }
 
     fn draw(&self, product @ Product { model, outline, marks }: Product<'_>) -> Result<Diagram, Error> {

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::inputs::{Inputs, warn_if_inconsistent};
-use super::output::{Output, TextOrJson, diagnose, printable};
+use super::output::{TextOrJsonOutput, diagnose};
 use crate::formats::{Source, Syntax};
 use crate::graph::Triple;
 use crate::graph::vocabulary::{TYPE, is_language_term};
@@ -20,10 +20,8 @@ pub struct Entails {
     /// The triples that should follow. Blank nodes stand for anything
     #[arg(long, value_name = "FILE")]
     conclusion: PathBuf,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: TextOrJson,
     #[command(flatten)]
-    output: Output,
+    output: TextOrJsonOutput,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -55,15 +53,11 @@ impl Entails {
         let mut missing: Vec<String> =
             parts.iter().map(|part| part.iter().map(show).collect::<Vec<_>>().join(" . ")).collect();
         missing.sort();
-        match self.format {
-            TextOrJson::Json => self
-                .output
-                .json(&json!({ "entails": missing.is_empty(), "consistent": is_consistent, "missing": missing })),
-            TextOrJson::Text if missing.is_empty() => self.output.text("yes\n"),
-            TextOrJson::Text => self
-                .output
-                .text(&printable(&format!("no\n  does not follow: {}\n", missing.join("\n  does not follow: ")))),
-        }?;
+        let answer = json!({ "entails": missing.is_empty(), "consistent": is_consistent, "missing": missing });
+        self.output.write(&answer, |_| {
+            let lines: String = missing.iter().map(|part| format!("  does not follow: {part}\n")).collect();
+            format!("{}\n{lines}", if missing.is_empty() { "yes" } else { "no" })
+        })?;
         Ok(missing.is_empty())
     }
 }

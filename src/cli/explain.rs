@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::inputs::Inputs;
-use super::output::{Output, TextOrJson, printable};
+use super::output::TextOrJsonOutput;
 use super::render::{place, plural};
 use crate::explain::{Citation, Failure, Kind, Step};
 use crate::questions::Ask;
@@ -20,10 +20,8 @@ const MAX_FAR_MISSES: usize = 5;
 pub struct Explain {
     #[command(flatten)]
     question: Question,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: TextOrJson,
     #[command(flatten)]
-    output: Output,
+    output: TextOrJsonOutput,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -39,10 +37,7 @@ impl Explain {
             model.engine.facts.terms.intern_literal(literal.as_ref());
         }
         let explanation = self.question.answer(&model, &mut |_| {})?;
-        match self.format {
-            TextOrJson::Json => self.output.json(&explanation),
-            TextOrJson::Text => self.output.text(&printable(&text(&explanation))),
-        }?;
+        self.output.write(&explanation, text)?;
         Ok(explanation.holds)
     }
 }

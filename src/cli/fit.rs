@@ -5,7 +5,7 @@ use clap::Args;
 use serde::Serialize;
 
 use super::Outcome;
-use super::output::{Output, TextOrJson};
+use super::output::TextOrJsonOutput;
 use crate::Error;
 use crate::assembly::tolerance::report::Interval;
 use crate::mechanics::tolerance::iso286::{Class, ClassError, parse_fit, split_size};
@@ -16,10 +16,8 @@ pub struct Fit {
     /// A size in mm, then fits or single classes: 25 H7/g6. Another size may follow
     #[arg(value_name = "DESIGNATION", required = true)]
     designations: Vec<String>,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: TextOrJson,
     #[command(flatten)]
-    output: Output,
+    output: TextOrJsonOutput,
 }
 
 #[derive(Serialize)]
@@ -93,11 +91,10 @@ impl Fit {
                 );
             }
         }
-        match self.format {
-            _ if !is_complete => Err(usage()),
-            TextOrJson::Json => self.output.json(&Report { fits }),
-            TextOrJson::Text => self.output.text(&fits.iter().map(render).collect::<Vec<_>>().join("\n")),
-        }?;
+        if !is_complete {
+            return Err(usage());
+        }
+        self.output.write(&Report { fits }, |report| report.fits.iter().map(render).collect::<Vec<_>>().join("\n"))?;
         Ok(true)
     }
 }

@@ -21,8 +21,9 @@ pub struct Fmea {
     /// Only the modes of this artifact and of what is in it
     #[arg(long, value_name = "NAME", conflicts_with = "symptom")]
     artifact: Option<String>,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: Format,
+    /// [default: by the output file's name, else text]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -36,11 +37,12 @@ const RATINGS: [&str; 4] = ["severity", "occurrence", "detection", "rpn"];
 impl Fmea {
     /// A symptom without a possible cause is a no.
     pub fn run(self) -> Outcome {
+        let format = self.output.format(self.format, Format::Text)?;
         let model = load_links(&self.inputs)?;
         let resolve = |name: &String| model.names().resolve(name).map_err(Error::new);
         if let Some(symptom) = &self.symptom {
             let diagnosis = failures::diagnose(&model, resolve(symptom)?);
-            match self.format {
+            match format {
                 Format::Json => self.output.json(&diagnosis),
                 Format::Csv => self.output.text(&diagnosis_csv(&diagnosis)),
                 Format::Text => self.output.text(&diagnosis_text(&diagnosis)),
@@ -51,7 +53,7 @@ impl Fmea {
         if table.modes.is_empty() {
             diagnose("note", None, "there is no failure mode to list; state them with cpm:hasFailureMode");
         }
-        match self.format {
+        match format {
             Format::Json => self.output.json(&table),
             Format::Csv => self.output.text(&table_csv(&table)),
             Format::Text => self.output.text(&table_text(&table)),

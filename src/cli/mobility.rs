@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::inputs::Inputs;
-use super::output::{Output, TextOrJson, printable, remark};
+use super::output::{TextOrJsonOutput, remark};
 use super::render::{place, plural, table};
 use crate::assembly::motion::report::{Assembly, Report};
 use crate::mechanics::kinematics::in_figures;
@@ -21,10 +21,8 @@ const MOST_LINES: usize = 50;
 pub struct Mobility {
     #[command(flatten)]
     question: Question,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: TextOrJson,
     #[command(flatten)]
-    output: Output,
+    output: TextOrJsonOutput,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -33,10 +31,7 @@ impl Mobility {
     pub fn run(self) -> Outcome {
         let model = self.inputs.require_files()?.load()?;
         let report = self.question.answer(&model, &mut remark)?;
-        match self.format {
-            TextOrJson::Json => self.output.json(&report),
-            TextOrJson::Text => self.output.text(&printable(&text(&report))),
-        }?;
+        self.output.write(&report, text)?;
         Ok(true)
     }
 }

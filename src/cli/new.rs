@@ -51,7 +51,7 @@ impl New {
         if let Some(name) = self.name.as_ref().filter(|name| Syntax::from_path(name.as_ref()).is_some()) {
             return Err(Error::new(format!("{name} looks like a file; write to it with -o, or copy it with --from")));
         }
-        let syntax = self.output.syntax(self.format)?;
+        let syntax = self.output.syntax(self.format, Syntax::Turtle)?;
         if syntax == Syntax::Rules {
             return Err(Error::new("a .swrl file holds only rules, and no model"));
         }

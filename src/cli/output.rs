@@ -12,11 +12,11 @@ use crate::graph::Prefixes;
 use crate::questions::Remark;
 use crate::{Error, Location};
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum TextOrJson {
-    Text,
-    Json,
-}
+/// Besides those of RDF, the endings that promise a format. A file with any other gets the command's usual one.
+const FORMAT_ENDINGS: &[&str] =
+    &["csv", "tsv", "xlsx", "ods", "html", "htm", "sarif", "svg", "dot", "gv", "mmd", "pdf", "png", "jpg", "eps"];
+/// The formats whose files have another ending than their name.
+const ALIASES: [(&str, &str); 4] = [("htm", "html"), ("xml", "junit"), ("gv", "dot"), ("mmd", "mermaid")];
 
 static LOST_READER: AtomicBool = AtomicBool::new(false);
 
@@ -33,6 +33,8 @@ pub struct Output {
 }
 
 impl Output {
+    pub const STANDARD: Output = Output { output: None };
+
     fn file(&self) -> Option<&PathBuf> {
         self.output.as_ref().filter(|path| path.as_os_str() != "-")
     }
@@ -82,10 +84,28 @@ impl Output {
         Ok(())
     }
 
-    /// The syntax asked for, else the one that the file's name says, else Turtle.
-    pub fn syntax(&self, asked: Option<Syntax>) -> Result<Syntax, Error> {
+    /// The ending of the file's name, if that promises a format.
+    pub fn ending(&self) -> Option<String> {
+        let name = self.file()?.file_name()?.to_string_lossy().to_lowercase();
+        let (_, ending) = name.trim_end_matches(".gz").rsplit_once('.')?;
+        (FORMAT_ENDINGS.contains(&ending) || Syntax::from_path(name.as_ref()).is_some()).then(|| ending.into())
+    }
+
+    /// The format asked for, else the one that the file's name says, else the usual one.
+    pub fn format<F: ValueEnum>(&self, asked: Option<F>, usual: F) -> Result<F, Error> {
+        let Some(ending) = self.ending().filter(|_| asked.is_none()) else { return Ok(asked.unwrap_or(usual)) };
+        let name = ALIASES.iter().find(|(alias, _)| *alias == ending).map_or(&*ending, |(_, name)| name);
+        F::from_str(name, true).map_err(|_| {
+            let formats = F::value_variants().iter().filter_map(F::to_possible_value);
+            let names: Vec<String> = formats.map(|format| format.get_name().into()).collect();
+            Error::new(format!("this command writes no {ending}; give --format with one of {}", names.join(", ")))
+        })
+    }
+
+    /// The same for the syntaxes of a model.
+    pub fn syntax(&self, asked: Option<Syntax>, usual: Syntax) -> Result<Syntax, Error> {
         let Some(path) = self.file().filter(|path| asked.is_none() && path.extension().is_some()) else {
-            return Ok(asked.unwrap_or(Syntax::Turtle));
+            return Ok(asked.unwrap_or(usual));
         };
         let unknown =
             || Error::new(format!("the name {} says no syntax; give --format with one of {SYNTAXES}", path.display()));
@@ -96,6 +116,30 @@ impl Output {
         self.file().is_none()
             && io::stdout().is_terminal()
             && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum TextOrJson {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct TextOrJsonOutput {
+    /// [default: by the output file's name, else text]
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<TextOrJson>,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl TextOrJsonOutput {
+    pub fn write<T: Serialize>(&self, result: &T, text: impl FnOnce(&T) -> String) -> Result<(), Error> {
+        match self.output.format(self.format, TextOrJson::Text)? {
+            TextOrJson::Text => self.output.text(&printable(&text(result))),
+            TextOrJson::Json => self.output.json(result),
+        }
     }
 }
 

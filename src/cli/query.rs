@@ -38,8 +38,9 @@ pub struct Query {
     #[arg(long)]
     list: bool,
     /// text, json, xml, csv or tsv for a table; ttl, nt, jsonld or another RDF syntax for a graph
-    #[arg(long, default_value = "text")]
-    format: String,
+    /// [default: by the output file's name, else text]
+    #[arg(long)]
+    format: Option<String>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
@@ -154,7 +155,8 @@ impl Query {
     }
 
     fn write(&self, model: &Model, answer: Answer) -> Result<(), Error> {
-        let format = self.format.to_lowercase();
+        let format =
+            self.format.clone().or_else(|| self.output.ending()).map_or("text".into(), |name| name.to_lowercase());
         let unsuited =
             |known: &str| Error::new(format!("this query's result cannot be written as {format:?}; there are {known}"));
         let results_format =

@@ -27,7 +27,7 @@ pub struct Reason {
 
 impl Reason {
     pub fn run(self) -> Outcome {
-        let syntax = self.output.syntax(self.format)?;
+        let syntax = self.output.syntax(self.format, Syntax::Turtle)?;
         let model = self.inputs.require_files()?.load()?;
         let triples = model
             .closure(self.with_ontology)

@@ -12,6 +12,7 @@ use super::output::{Output, TextOrJson, diagnose, printable, remark};
 use super::render::{plural, table};
 use crate::assembly::replacement::sheet::{Comparison, Outcome as Grade};
 use crate::check::{Guard, Settings};
+use crate::formats::Syntax;
 use crate::graph::vocabulary::{IMPORTS, ONTOLOGY, TYPE};
 use crate::graph::{Term, Triple, local_name};
 use crate::model::{Export, Role};
@@ -54,7 +55,7 @@ impl Replace {
             self.inputs.require_files()?;
         }
         let file = Output { output: self.output.clone() };
-        let syntax = file.syntax(None)?;
+        let syntax = file.syntax(None, Syntax::Turtle)?;
         let mut model = self.inputs.loading.load(&[&self.inputs.files[..], &self.catalog].concat())?;
         warn_if_inconsistent(&model);
         let listed = (!self.catalog.is_empty()).then(|| self.listed(&model));
@@ -62,8 +63,8 @@ impl Replace {
         let found = self.question.search(&model, listed.clone(), &mut remark)?;
         match self.format {
             _ if self.output.as_deref() == Some(Path::new("-")) => {}
-            TextOrJson::Json => Output { output: None }.json(&found)?,
-            TextOrJson::Text => Output { output: None }.text(&printable(&text(&found, self.full)))?,
+            TextOrJson::Json => Output::STANDARD.json(&found)?,
+            TextOrJson::Text => Output::STANDARD.text(&printable(&text(&found, self.full)))?,
         }
         let best = found.candidates.first();
         if self.output.is_none() {

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::inputs::{Inputs, warn};
-use super::output::{Output, TextOrJson, diagnose, printable};
+use super::output::{TextOrJsonOutput, diagnose};
 use super::render::table;
 use crate::graph::suggestions;
 use crate::model::rule_list::{Entry, entries};
@@ -19,10 +19,8 @@ pub struct Rules {
     /// Print this rule's page
     #[arg(long, value_name = "RULE")]
     show: Option<String>,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: TextOrJson,
     #[command(flatten)]
-    output: Output,
+    output: TextOrJsonOutput,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -42,13 +40,10 @@ impl Rules {
                 return Err(Error::new(format!("there is no rule called {name:?}{hint}")));
             }
         }
-        match self.format {
-            TextOrJson::Json => self.output.json(&json!({ "rules": entries })),
-            TextOrJson::Text if self.show.is_some() => {
-                self.output.text(&printable(&entries.iter().map(page).collect::<Vec<_>>().join("\n")))
-            }
-            TextOrJson::Text => self.output.text(&list(&entries)),
-        }?;
+        self.output.write(&json!({ "rules": entries }), |_| match self.show {
+            Some(_) => entries.iter().map(page).collect::<Vec<_>>().join("\n"),
+            None => list(&entries),
+        })?;
         let broken = model.broken_rules().filter(|(rule, _)| matches!(rule.origin, Origin::Node(_)));
         broken.for_each(|(rule, message)| diagnose("warning", model.locate_origin(&rule.origin).as_ref(), &message));
         is_sound.map(|()| true)

@@ -153,7 +153,7 @@ impl Serve {
             time: self.timeout,
         };
         let mode = if self.store.is_some() { "" } else { " (read-only; --store DIR accepts edits)" };
-        let announce = || _ = Output { output: None }.text(&format!("listening on http://{address}/{mode}\n"));
+        let announce = || _ = Output::STANDARD.text(&format!("listening on http://{address}/{mode}\n"));
         Server::new(shared, access, limits, !self.quiet).run(listener, announce).map_err(cannot_listen)?;
         Ok(true)
     }

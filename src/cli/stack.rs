@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::Outcome;
 use super::inputs::{Inputs, warn_if_inconsistent};
-use super::output::{Output, TextOrJson, printable, remark};
+use super::output::{TextOrJsonOutput, remark};
 use super::render::{place, table};
 use crate::Error;
 use crate::assembly::tolerance::report::{self, Interval, Proposal, Stacks};
@@ -20,10 +20,8 @@ const LONGEST_BAR: u64 = 40;
 pub struct Stack {
     #[command(flatten)]
     question: Question,
-    #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-    format: TextOrJson,
     #[command(flatten)]
-    output: Output,
+    output: TextOrJsonOutput,
     #[command(flatten)]
     inputs: Inputs,
 }
@@ -36,10 +34,7 @@ impl Stack {
         let model = self.inputs.require_files()?.load()?;
         warn_if_inconsistent(&model);
         let report = self.question.answer(&model, &mut remark)?;
-        match self.format {
-            TextOrJson::Json => self.output.json(&report),
-            TextOrJson::Text => self.output.text(&render(&report)),
-        }?;
+        self.output.write(&report, render)?;
         Ok(self.question.is_about_all() || report.unchecked.is_empty())
     }
 }
@@ -62,7 +57,7 @@ fn render(report: &Stacks) -> String {
     if blocks.is_empty() {
         return "no tolerance chains; --from and --to find one between two features\n".into();
     }
-    printable(&blocks.join("\n"))
+    blocks.join("\n")
 }
 
 fn stack(stack: &report::Stack) -> String {

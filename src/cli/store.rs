@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Subcommand;
 
 use super::Outcome;
-use super::output::{Output, TextOrJson, parse_syntax};
+use super::output::{Output, TextOrJsonOutput, parse_syntax};
 use super::render::{plural, table};
 use super::serve::{Guarding, user};
 use crate::Error;
@@ -34,7 +34,7 @@ pub enum Store {
     Dump {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
-        /// nq, trig, jsonld or another RDF syntax [default: by the output's name, or nq]
+        /// nq, trig, jsonld or another RDF syntax [default: by the output file's name, else nq]
         #[arg(long, value_parser = parse_syntax)]
         format: Option<Syntax>,
         #[command(flatten)]
@@ -56,10 +56,8 @@ pub enum Store {
     History {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
-        #[arg(long, value_enum, default_value = "text", ignore_case = true)]
-        format: TextOrJson,
         #[command(flatten)]
-        output: Output,
+        output: TextOrJsonOutput,
     },
 }
 
@@ -69,7 +67,7 @@ fn with<T>(folder: &Path, work: impl FnOnce(&mut store::Store) -> Result<T, Stor
 
 fn say_sound(folder: &Path, store: &store::Head) -> Result<(), Error> {
     let (facts, revisions) = (plural(store.quads as usize, "fact"), plural(store.revision as usize, "revision"));
-    Output { output: None }.text(&format!("{} is sound: {facts}, {revisions}\n", folder.display()))
+    Output::STANDARD.text(&format!("{} is sound: {facts}, {revisions}\n", folder.display()))
 }
 
 impl Store {
@@ -83,7 +81,7 @@ impl Store {
                 return Ok(guarding.share(Some((&folder, load)), Duration::ZERO)?.is_some());
             }
             Store::Dump { folder, format, output } => {
-                let syntax = output.syntax(format.or(output.output.is_none().then_some(Syntax::NQuads)))?;
+                let syntax = output.syntax(format, Syntax::NQuads)?;
                 let mut prefixes = Prefixes::default();
                 let quads = with(&folder, |store| {
                     store.head().prefixes.iter().for_each(|(prefix, namespace)| prefixes.offer(prefix, namespace));
@@ -100,15 +98,12 @@ impl Store {
             Store::Verify { folder } => {
                 say_sound(&folder, &with(&folder, |store| store.verify().map(|()| store.head().clone()))?)?;
             }
-            Store::History { folder, format, output } => {
+            Store::History { folder, output } => {
                 let revisions = with(&folder, |store| store.revisions(u64::MAX, usize::MAX))?;
                 let header = ["revision", "time", "author", "inserted", "removed", "why"].map(String::from);
-                match format {
-                    TextOrJson::Json => output.json(&History { revisions }),
-                    TextOrJson::Text => {
-                        output.text(&table::aligned(&header, &Vec::from_iter(revisions.into_iter().map(row))))
-                    }
-                }?;
+                output.write(&History { revisions }, |history| {
+                    table::aligned(&header, &Vec::from_iter(history.revisions.iter().cloned().map(row)))
+                })?;
             }
         }
         Ok(true)

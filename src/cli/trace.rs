@@ -25,7 +25,7 @@ enum Format {
 pub struct Trace {
     #[command(flatten)]
     question: Question,
-    /// [default: tree, or csv for --matrix]
+    /// [default: by the output file's name, else tree, or csv for --matrix]
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
     #[command(flatten)]
@@ -50,7 +50,7 @@ fn load(inputs: &Inputs) -> Result<Loaded, Error> {
 
 impl Trace {
     pub fn run(self) -> Outcome {
-        let format = self.format.unwrap_or(if self.question.matrix { Format::Csv } else { Format::Tree });
+        let format = self.output.format(self.format, if self.question.matrix { Format::Csv } else { Format::Tree })?;
         if format != Format::Json && self.question.matrix != (format == Format::Csv) {
             return Err(Error::new("a matrix is written as csv or json, and a trace as tree, json, dot or mermaid"));
         }

@@ -86,7 +86,7 @@ fn what_cannot_be_drawn_is_refused_with_its_cause() {
     let folder = Folder::with(&[("empty.ttl", ""), ("cycle.ttl", ":a oam:hasComponent :b . :b oam:hasComponent :a .")]);
     folder.oam(&["draw", "empty.ttl"]).exits(2).says("no parts to draw");
     folder.oam(&["draw", "cycle.ttl", "--diagram", "functions"]).exits(2).says("no function to draw");
-    folder.oam(&["draw", "cycle.ttl", "-o", "a.png"]).exits(2).says("svg or dot");
+    folder.oam(&["draw", "cycle.ttl", "-o", "a.png"]).exits(2).says("svg, dot");
     folder.oam(&["draw", "cycle.ttl", "--diagram", "hierarchy"]).exits(0).says("containment cycle");
     oam(&["draw", GEARBOX, "--assembly", "sunGear"]).exits(2).says("is no assembly");
     folder.oam(&["check", "empty.ttl", "--format", "html"]).exits(0).prints("No check has found anything");
