@@ -1,12 +1,13 @@
 //! What differs between two models, whatever their order, syntax, number spellings and blank node labels.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use oxrdf::dataset::CanonicalizationAlgorithm;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
+use crate::check::only_in;
 use crate::graph::vocabulary::{FIRST, ONTOLOGY, REST, TYPE};
 use crate::graph::{Names, Term, Triple, blank_components};
 use crate::model::Export;
@@ -58,15 +59,11 @@ impl Difference {
             };
             triples.into_iter().chain(rules).flat_map(each).collect()
         };
-        let only = |own: &CheckReport, other: &CheckReport| {
-            let known: BTreeSet<&str> = other.findings.iter().map(|finding| finding.id.as_str()).collect();
-            own.findings.iter().filter(|finding| !known.contains(finding.id.as_str())).cloned().collect()
-        };
         Difference {
             removed: statements(removed, old_rules),
             added: statements(added, new_rules),
-            resolved_findings: only(&old_report, &new_report),
-            new_findings: only(&new_report, &old_report),
+            resolved_findings: only_in(&old_report.findings, &new_report.findings),
+            new_findings: only_in(&new_report.findings, &old_report.findings),
         }
     }
 

@@ -134,6 +134,12 @@ impl Model {
     }
 }
 
+/// The findings that the others lack.
+pub(crate) fn only_in(these: &[Finding], others: &[Finding]) -> Vec<Finding> {
+    let known: BTreeSet<&str> = others.iter().map(|finding| finding.id.as_str()).collect();
+    these.iter().filter(|finding| !known.contains(finding.id.as_str())).cloned().collect()
+}
+
 fn sort(findings: &mut [Finding]) {
     findings.sort_by(|a, b| (&a.location, &a.rule, &a.message, &a.id).cmp(&(&b.location, &b.rule, &b.message, &b.id)));
 }

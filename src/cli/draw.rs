@@ -54,9 +54,7 @@ pub struct Draw {
 
 impl Draw {
     pub fn run(self) -> Outcome {
-        if self.inputs.loading.bare {
-            return Err(Error::new("assemblies are read through the built-in rules, so --bare cannot be used"));
-        }
+        self.inputs.require_built_in()?;
         let format = self.output.format(self.format, Format::Svg)?;
         let config = self.inputs.require_files()?.loading.config(&self.inputs.files)?;
         let model = self.inputs.load()?;

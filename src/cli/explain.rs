@@ -50,9 +50,8 @@ fn text(explanation: &Explanation) -> String {
     }
     if !explanation.holds {
         let _ = writeln!(out, "{} does not follow", explanation.question);
-        let is_near =
-            |failure: &&Failure| !failure.holds.is_empty() || !failure.causes.is_empty() || !failure.rule.is_axiom;
-        let (near, far): (Vec<&Failure>, Vec<&Failure>) = explanation.why_not.iter().partition(is_near);
+        let (near, far): (Vec<&Failure>, Vec<&Failure>) =
+            explanation.why_not.iter().partition(|failure| failure.is_telling());
         near.iter().chain(far.iter().take(MAX_FAR_MISSES)).for_each(|failure| write_failure(&mut out, failure, "  "));
         if far.len() > MAX_FAR_MISSES {
             let _ =

@@ -125,6 +125,11 @@ impl Inputs {
         if is_empty { Err(Error::new("give at least one file or folder, or - for standard input")) } else { Ok(self) }
     }
 
+    pub fn require_built_in(&self) -> Result<&Self, Error> {
+        let refusal = || Error::new("this command needs the built-in rules, which --bare leaves out");
+        if self.loading.bare { Err(refusal()) } else { Ok(self) }
+    }
+
     pub fn read(&self) -> Result<Loaded, Error> {
         self.loading.read(&self.files)
     }

@@ -10,9 +10,8 @@ use super::inputs::Inputs;
 use super::output::{TextOrJsonOutput, remark};
 use super::render::{place, plural, table};
 use crate::assembly::motion::report::{Assembly, Report};
-use crate::mechanics::kinematics::in_figures;
 use crate::questions::Ask;
-use crate::questions::mobility::Question;
+use crate::questions::mobility::{Question, figures};
 
 /// How many lines of one kind the text shows.
 const MOST_LINES: usize = 50;
@@ -109,7 +108,7 @@ fn details(out: &mut String, assembly: &Assembly) {
         }),
     );
     let listed: usize = assembly.redundancies.iter().map(|set| set.count).sum();
-    let inner = assembly.redundant_constraints.map(|all| all - listed).filter(|&inner| inner > 0);
+    let inner = assembly.redundant_constraints.map(|all| all.saturating_sub(listed)).filter(|&inner| inner > 0);
     lines(out, inner.iter().map(|inner| format!("redundant: {inner} inside rigid subassemblies")));
     lines(out, assembly.warnings.iter().map(|warning| format!("warning: {warning}")));
     lines(
@@ -133,12 +132,10 @@ fn details(out: &mut String, assembly: &Assembly) {
 fn columns(out: &mut String, kind: &str, columns: &[(&str, &BTreeMap<String, f64>)]) {
     let columns: Vec<_> = columns.iter().filter(|(_, values)| !values.is_empty()).collect();
     let names: std::collections::BTreeSet<&String> = columns.iter().flat_map(|(_, values)| values.keys()).collect();
-    let figures =
-        |&value: &f64| if value != 0.0 && value.abs() < 0.01 { format!("{value:.3e}") } else { in_figures(value) };
     let row = |name: &String| {
         [name.clone()]
             .into_iter()
-            .chain(columns.iter().map(|(_, values)| values.get(name).map(figures).unwrap_or_default()))
+            .chain(columns.iter().map(|(_, values)| values.get(name).copied().map(figures).unwrap_or_default()))
             .collect()
     };
     let header: Vec<String> =

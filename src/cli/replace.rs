@@ -48,9 +48,7 @@ fn is_among(document: Option<&Path>, paths: &[PathBuf]) -> bool {
 
 impl Replace {
     pub fn run(self) -> Outcome {
-        if self.inputs.loading.bare {
-            return Err(Error::new("this command needs the built-in rules, which --bare leaves out"));
-        }
+        self.inputs.require_built_in()?;
         if self.catalog.is_empty() {
             self.inputs.require_files()?;
         }

@@ -6,12 +6,11 @@ use super::Outcome;
 use super::inputs::{Inputs, warn_if_inconsistent};
 use super::output::{TextOrJsonOutput, remark};
 use super::render::{place, table};
-use crate::Error;
-use crate::assembly::tolerance::report::{self, Interval, Proposal, Stacks};
+use crate::assembly::tolerance::report::{self, Proposal, Stacks};
 use crate::mechanics::tolerance::sampling::Simulation;
 use crate::mechanics::tolerance::stack::Method;
 use crate::questions::Ask;
-use crate::questions::stack::Question;
+use crate::questions::stack::{Question, span, yield_percent};
 use crate::words::rounded;
 
 const LONGEST_BAR: u64 = 40;
@@ -28,20 +27,13 @@ pub struct Stack {
 
 impl Stack {
     pub fn run(self) -> Outcome {
-        if self.inputs.loading.bare {
-            return Err(Error::new("chains are read through the built-in rules, so --bare cannot be used"));
-        }
+        self.inputs.require_built_in()?;
         let model = self.inputs.require_files()?.load()?;
         warn_if_inconsistent(&model);
         let report = self.question.answer(&model, &mut remark)?;
         self.output.write(&report, render)?;
         Ok(self.question.is_about_all() || report.unchecked.is_empty())
     }
-}
-
-/// A root or a sample is shown to a tenth of a µm, and an exact value in full.
-fn span(interval: &Interval, places: usize) -> String {
-    format!("{} to {}", rounded(interval.min, places), rounded(interval.max, places))
 }
 
 fn indented<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
@@ -70,6 +62,7 @@ fn stack(stack: &report::Stack) -> String {
     };
     let verdict = |is_met| format!(", {} by {}", if is_met { "met" } else { "NOT MET" }, method.name());
     let mut out = format!("{}\n  nominal      {}\n", stack.name, stack.nominal);
+    // A root is shown to a tenth of a µm, and an exact value in full.
     for (title, interval, places) in [("worst case", &stack.worst_case, 9), ("RSS", &stack.rss, 4)] {
         let reach = rounded((interval.max - interval.min) / 2.0, places);
         out += &format!("  {title:13}{} ({} ±{reach})\n", span(interval, places), stack.mean);
@@ -86,9 +79,7 @@ fn stack(stack: &report::Stack) -> String {
 }
 
 fn simulation(run: &Simulation) -> String {
-    // Rounded down, so that only a run without a reject shows 100 %.
-    let share =
-        run.within_limits.map(|share| format!(", yield {} %", (share * 1e6 + 1e-6).floor() / 1e4)).unwrap_or_default();
+    let share = run.within_limits.map(|share| format!(", yield {} %", yield_percent(share))).unwrap_or_default();
     let (mean, sigma) = (rounded(run.mean, 4), rounded(run.standard_deviation, 4));
     let heading =
         format!("\n  Monte Carlo, {} samples, seed {}: mean {mean}, σ {sigma}{share}\n", run.samples, run.seed);

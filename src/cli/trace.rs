@@ -40,9 +40,7 @@ pub fn load_links(inputs: &Inputs) -> Result<Loaded, Error> {
 }
 
 fn load(inputs: &Inputs) -> Result<Loaded, Error> {
-    if inputs.loading.bare {
-        return Err(Error::new("this command follows the built-in vocabulary, which --bare leaves out"));
-    }
+    inputs.require_built_in()?;
     let model = inputs.require_files()?.load()?;
     warn_if_inconsistent(&model);
     Ok(model)

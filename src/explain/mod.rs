@@ -3,7 +3,6 @@
 mod prover;
 mod why_not;
 
-pub use prover::prove;
 pub use why_not::{Failure, why_no_finding, why_not};
 
 use serde::Serialize;
@@ -14,6 +13,7 @@ use crate::rules::clause::{Clause, Condition};
 use crate::rules::print::{self, RulePrinter};
 use crate::rules::{Atom, Call, Origin};
 use crate::{Finding, Location, Model};
+use prover::prove;
 
 /// Whether a proof shows the helper facts of the built-in rules.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,18 +70,23 @@ impl Step {
     }
 }
 
-/// A triple that holds without being among the facts, such as `x a owl:Thing` or the converse of a difference.
-pub fn by_meaning(model: &Model, triple @ [subject, property, object]: Triple) -> Step {
+impl Citation {
+    /// What needs no file: a law of OWL, or numerics.
+    fn general(name: &str, text: &str) -> Citation {
+        Citation { name: name.into(), is_axiom: true, is_helper: false, text: text.into(), location: None }
+    }
+}
+
+/// The proof of a triple that holds.
+pub fn prove_triple(model: &Model, triple @ [subject, property, object]: Triple, detail: Detail) -> Vec<Step> {
+    if model.is_stated(triple) || model.engine.reason(&triple.into()).is_some() {
+        return prove(model, &triple.into(), detail);
+    }
+    // It is not among the facts, as `x a owl:Thing` or the converse of a difference is not.
     let converse = Fact::from([object, property, subject]);
-    let premises = model.engine.reason(&converse).map_or_else(Vec::new, |_| prove(model, &converse, Detail::Short));
-    let by = Citation {
-        name: "owl".into(),
-        is_axiom: true,
-        is_helper: false,
-        text: "the meaning of OWL".into(),
-        location: None,
-    };
-    Step { by: vec![by], premises, ..Step::new(Kind::Inferred, model.describe_triple(triple)) }
+    let premises = model.engine.reason(&converse).map_or_else(Vec::new, |_| prove(model, &converse, detail));
+    let by = vec![Citation::general("owl", "the meaning of OWL")];
+    vec![Step { by, premises, ..Step::new(Kind::Inferred, model.describe_triple(triple)) }]
 }
 
 pub fn prove_finding(model: &Model, finding: &Finding, detail: Detail) -> Vec<Step> {

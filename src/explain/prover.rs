@@ -131,24 +131,19 @@ impl Prover<'_> {
 
     /// Cites what gives a fact, and returns its premises. `is_inner` is set for an internal fact.
     fn grounds(&self, step: &mut Step, reason: Reason, is_inner: bool) -> Vec<Ground> {
-        let plain = |name: &str, text: &str| Citation {
-            name: name.into(),
-            is_axiom: true,
-            is_helper: false,
-            text: text.into(),
-            location: None,
-        };
         let premises = || reason.premises().into_iter().cloned().map(Ground::Fact).collect();
         let (citation, grounds) = match &reason {
             Reason::Given => return Vec::new(),
             Reason::Renamed { from: Some(_), .. } => {
-                (plain("eq-rep", "what is true of a thing is true under all its names"), premises())
+                (Citation::general("eq-rep", "what is true of a thing is true under all its names"), premises())
             }
             Reason::Renamed { links, .. } if links.is_empty() => {
-                (plain("eq-ref", "everything is the same as itself"), Vec::new())
+                (Citation::general("eq-ref", "everything is the same as itself"), Vec::new())
             }
-            Reason::Renamed { .. } => (plain("eq-trans", "owl:sameAs is symmetric and transitive"), premises()),
-            Reason::Computed(name, _) => (plain("numerics", name), premises()),
+            Reason::Renamed { .. } => {
+                (Citation::general("eq-trans", "owl:sameAs is symmetric and transitive"), premises())
+            }
+            Reason::Computed(name, _) => (Citation::general("numerics", name), premises()),
             Reason::Derived(derivation) => {
                 let is_helper = is_inner && matches!(derivation.clause.head.predicate, Predicate::Auxiliary(..));
                 let grounds = if derivation.clause.is_chain() {

@@ -26,6 +26,13 @@ pub struct Failure {
     pub causes: Vec<Failure>,
 }
 
+impl Failure {
+    /// Whether it tells more than that some axiom has not one condition met.
+    pub fn is_telling(&self) -> bool {
+        !self.holds.is_empty() || !self.causes.is_empty() || !self.rule.is_axiom
+    }
+}
+
 /// The rules that could conclude the fact, those that come nearest first.
 pub fn why_not(model: &Model, fact: &Fact) -> Vec<Failure> {
     let mut failures = failures(model, fact.predicate, &fact.args, &mut vec![fact.clone()]);
@@ -99,7 +106,7 @@ fn failure(model: &Model, attempt: &Attempt, asked: &mut Vec<Fact>) -> Option<Fa
         asked.push(missing.clone());
         causes = failures(model, missing.predicate, &missing.args, asked);
         asked.pop();
-        causes.retain(|cause| !cause.holds.is_empty() || !cause.causes.is_empty() || !cause.rule.is_axiom);
+        causes.retain(Failure::is_telling);
         causes.truncate(MAX_NESTED);
     }
     let is_internal = matches!(&clause.rule.origin, Origin::Axiom(triples) if triples.is_empty());

@@ -6,21 +6,15 @@ use super::links::url;
 use super::widgets::{badge, empty, sentence, table};
 use super::{Outcome, Page, Site};
 use crate::Error;
-use crate::assembly::tolerance::report::{Interval, Request, Selection, Stack, stacks};
+use crate::assembly::tolerance::report::{Request, Selection, Stack, stacks};
 use crate::draw::histogram;
 use crate::graph::Term;
-use crate::mechanics::tolerance::sampling::Sampling;
 use crate::mechanics::tolerance::stack::Limits;
+use crate::questions::stack::{SAMPLING, span, yield_percent};
 use crate::words::{grouped, rounded};
 
 /// Each is simulated when it is shown.
 const CHAINS_IN_A_PAGE: usize = 4;
-/// As `oam stack` has it, so that the figures agree.
-const SAMPLING: Sampling = Sampling { samples: 100_000, seed: 1, is_uniform: false };
-
-fn span(interval: &Interval, places: usize) -> String {
-    format!("{} to {}", rounded(interval.min, places), rounded(interval.max, places))
-}
 
 fn evaluated(site: &Site, stack: &Stack) -> Markup {
     let method = if stack.method == "rss" { "RSS" } else { "worst case" };
@@ -51,8 +45,7 @@ fn evaluated(site: &Site, stack: &Stack) -> Markup {
                     div { dt { "Nominal, mm" } dd { (stack.nominal) } }
                     div { dt { "Worst case" } dd { (span(&stack.worst_case, 9)) } }
                     div { dt { "RSS" } dd { (span(&stack.rss, 4)) } }
-                    // Rounded down, so that only a run without a reject shows 100 %.
-                    @if let Some(good) = stack.monte_carlo.within_limits { div { dt { "Simulated yield" } dd { ((good * 1e6 + 1e-6).floor() / 1e4) " %" } } }
+                    @if let Some(good) = stack.monte_carlo.within_limits { div { dt { "Simulated yield" } dd { (yield_percent(good)) " %" } } }
                 }
                 (table(&["Dimension", ">Factor", ">Limits, mm", ">Share of worst case", ">Share of RSS"], rows))
             }

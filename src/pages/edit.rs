@@ -95,10 +95,7 @@ pub fn value(site: &Site) -> Outcome {
     let [subject_key, property_key, old_key] = triple.map(|term| site.key(term));
     let action =
         with_parameters("/api/value", &[("subject", &subject_key), ("property", &property_key), ("old", &old_key)]);
-    let (text, unit) = (
-        model.facts().terms.text(old),
-        site.text(property, "oam:unit").filter(|unit| !["1", "count", "*"].contains(unit)),
-    );
+    let (text, unit) = (model.facts().terms.text(old), site.unit(property));
     let field = html! {
         div.fields { label {
             "New value" @if let Some(unit) = unit { ", in " (unit) " unless you give a unit" }

@@ -71,7 +71,7 @@ fn value(site: &Site, [_, property, object]: Triple) -> Markup {
     let model = site.model;
     let is_number =
         object.is_literal() && model.facts().terms.value(object).is_some_and(|value| value.to_f64().is_some());
-    let unit = site.text(property, "oam:unit").filter(|unit| is_number && !["1", "count", "*"].contains(unit));
+    let unit = site.unit(property).filter(|_| is_number);
     let inside =
         if object.is_blank() && model.names().label(object).is_none() { model.about(object) } else { Vec::new() };
     let inside: Vec<_> = inside.into_iter().filter(|triple| triple[2].is_literal()).take(4).collect();

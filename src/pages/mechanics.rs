@@ -13,8 +13,7 @@ use crate::assembly::motion::outline::WHOLE_MODEL;
 use crate::assembly::motion::report::{Assembly, Request, report};
 use crate::draw::slice;
 use crate::graph::{Term, local_name};
-use crate::mechanics::kinematics::in_figures;
-use crate::questions::mobility::given;
+use crate::questions::mobility::{figures, given};
 use crate::words::grouped;
 
 /// The counts are facts, but the motions take an analysis of the whole model. Beyond so many connections, that waits
@@ -127,7 +126,6 @@ fn speed_table(site: &Site, headings: [&str; 2], speeds: &BTreeMap<String, f64>)
     let mut moving: Vec<(&String, &f64)> = speeds.iter().filter(|(_, speed)| **speed != 0.0).collect();
     moving.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
     let names = Names::new(site, first(&moving).iter().map(|(key, _)| *key));
-    let figures = |speed: f64| if speed.abs() < 0.01 { format!("{speed:.3e}") } else { in_figures(speed) };
     let rows = html! { @for &(key, &speed) in first(&moving) { tr { td { (names.link(key)) } td.number { (figures(speed)) } } } };
     html! {
         @if !moving.is_empty() {

@@ -192,6 +192,11 @@ impl<'a> Site<'a> {
         self.word(class).is_some_and(|class| self.model.facts().is_a(thing, class))
     }
 
+    /// The unit of a property's bare numbers, if they are measures.
+    fn unit(&self, property: Term) -> Option<&'a str> {
+        self.text(property, "oam:unit").filter(|unit| !["1", "count", "*"].contains(unit))
+    }
+
     fn text(&self, thing: Term, property: &str) -> Option<&'a str> {
         let facts = self.model.facts();
         facts.object(thing, self.word(property)?).map(|value| facts.terms.text(value))

@@ -6,7 +6,7 @@ use super::links::term_named;
 use super::widgets::series;
 use super::{Outcome, Page, Problem, Site};
 use crate::explain::{self, Citation, Detail, Kind, Step};
-use crate::graph::{Fact, Triple};
+use crate::graph::Triple;
 
 pub const DETAIL: Detail = Detail::Bounded;
 /// Deeper steps start folded.
@@ -74,11 +74,7 @@ pub fn page(site: &Site) -> Outcome {
     let holds = model.facts().triples(Some(triple[0]), Some(triple[1]), Some(triple[2])).next();
     let held = holds
         .ok_or_else(|| Problem::Missing(format!("{} does not hold in this model", model.describe_triple(triple))))?;
-    let fact = Fact::from(held);
-    let proofs = match model.is_stated(held) || model.engine.reason(&fact).is_some() {
-        true => explain::prove(model, &fact, DETAIL),
-        false => vec![explain::by_meaning(model, held)],
-    };
+    let proofs = explain::prove_triple(model, held, DETAIL);
     Ok(Page::new(
         "Why does this hold?",
         html! { p.lead { (site.triple(triple)) } (key()) (trees(site, &proofs, None)) },

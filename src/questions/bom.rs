@@ -8,6 +8,7 @@ use crate::assembly::amounts::Lists;
 use crate::assembly::bom::{self, Bill};
 use crate::assembly::occurrences::{self, Occurrence};
 use crate::assembly::{indented, nesting};
+use crate::words::plural;
 use crate::{Error, Model};
 
 #[derive(Args)]
@@ -49,7 +50,7 @@ impl Ask for Question {
         if let Some(&&first) = loose.first() {
             let message = format!(
                 "{} in no assembly, such as {}, left out",
-                if loose.len() == 1 { "1 artifact".into() } else { format!("{} artifacts", loose.len()) },
+                plural(loose.len(), "artifact"),
                 model.describe(first)
             );
             remarks(Remark { level: "note", location: model.locate_term(first), message });

@@ -117,13 +117,10 @@ fn of_fact(model: &Model, triple: Triple, detail: Detail) -> Explanation {
     let question = model.describe_triple(triple);
     let by_value = || model.facts().triples(Some(triple[0]), Some(triple[1]), Some(triple[2])).next();
     match holding_triple(model.facts(), triple).or_else(by_value) {
-        Some(held) if !model.is_stated(held) && model.engine.reason(&held.into()).is_none() => {
-            Explanation { question, holds: true, proofs: vec![explain::by_meaning(model, held)], why_not: Vec::new() }
-        }
         Some(held) => Explanation {
             question,
             holds: true,
-            proofs: explain::prove(model, &held.into(), detail),
+            proofs: explain::prove_triple(model, held, detail),
             why_not: Vec::new(),
         },
         None => {

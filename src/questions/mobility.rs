@@ -5,6 +5,7 @@ use clap::Args;
 use super::{Ask, Remark, Remarks, remark_on_slips};
 use crate::assembly::motion::Given;
 use crate::assembly::motion::report::{Report, Request, report};
+use crate::mechanics::kinematics::in_figures;
 use crate::{Error, Model};
 
 #[derive(Args)]
@@ -35,6 +36,11 @@ pub fn given(model: &Model, text: &str) -> Result<Given, Error> {
         false => name.split('/').map(resolve).collect(),
     });
     Ok(Given { names: names.map_err(Error::new)?, value: value.into() })
+}
+
+/// A speed or a torque. One that is tiny must not show as 0.
+pub fn figures(value: f64) -> String {
+    if value != 0.0 && value.abs() < 0.01 { format!("{value:.3e}") } else { in_figures(value) }
 }
 
 impl Ask for Question {

@@ -4,15 +4,19 @@ use bigdecimal::BigDecimal;
 use clap::{Args, ValueEnum, value_parser};
 
 use super::{Ask, Remarks, remark_on_slips};
-use crate::assembly::tolerance::report::{Request, Selection, Stacks, stacks};
+use crate::assembly::tolerance::report::{Interval, Request, Selection, Stacks, stacks};
 use crate::mechanics::tolerance::parse_length;
 use crate::mechanics::tolerance::sampling::Sampling;
 use crate::mechanics::tolerance::stack::{Limits, Method};
 use crate::mechanics::units::convert_text;
+use crate::words::rounded;
 use crate::{Error, Model};
 
 /// A simulation cannot be interrupted, and edits wait for it.
 const MOST_SERVED_SAMPLES: u64 = 1_000_000;
+
+/// What the command does unless told otherwise, and the workbench always, so that their figures agree.
+pub const SAMPLING: Sampling = Sampling { samples: 100_000, seed: 1, is_uniform: false };
 
 #[derive(Clone, Copy, ValueEnum)]
 enum MethodName {
@@ -52,10 +56,10 @@ pub struct Question {
     #[arg(long)]
     allocate: bool,
     /// How many assemblies to simulate
-    #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = value_parser!(u64).range(1..=100_000_000))]
+    #[arg(long, value_name = "N", default_value_t = SAMPLING.samples, value_parser = value_parser!(u64).range(1..=100_000_000))]
     samples: u64,
     /// Where the random numbers start
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = SAMPLING.seed)]
     seed: u64,
     /// How to simulate a dimension that states no standard deviation
     #[arg(long, value_enum, default_value = "normal", ignore_case = true)]
@@ -65,6 +69,15 @@ pub struct Question {
 fn length(text: &str) -> Result<BigDecimal, String> {
     let millimetres = convert_text(text, "mm").map_err(|error| error.to_string())?;
     parse_length(&millimetres).ok_or_else(|| "a length such as 0.05 is needed".into())
+}
+
+pub fn span(interval: &Interval, places: usize) -> String {
+    format!("{} to {}", rounded(interval.min, places), rounded(interval.max, places))
+}
+
+/// Rounded down, so that only a run without a reject shows 100 %.
+pub fn yield_percent(share: f64) -> f64 {
+    (share * 1e6 + 1e-6).floor() / 1e4
 }
 
 impl Question {

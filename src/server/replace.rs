@@ -12,12 +12,10 @@ use crate::questions::replace::Question;
 pub fn apply(server: &Server, request: &Request, reply: &mut Reply) -> Outcome {
     // While the writer lives, the model stays as the search saw it.
     let writer = server.shared.writer(request)?;
-    let required =
-        |name| request.one(name)?.map(String::from).ok_or_else(|| Refusal::bad(format!("give the parameter {name:?}")));
     let question = Question {
-        artifact: required("artifact")?,
+        artifact: request.required("artifact")?.into(),
         usage: request.one("usage")?.map(String::from),
-        candidate: vec![required("candidate")?],
+        candidate: vec![request.required("candidate")?.into()],
         graph: None,
         limit: 1,
     };

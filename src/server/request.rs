@@ -74,6 +74,10 @@ impl Request {
         }
     }
 
+    pub fn required<'a>(&'a self, name: &'a str) -> Result<&'a str, Refusal> {
+        self.one(name)?.ok_or_else(|| Refusal::bad(format!("the parameter {name:?} is missing")))
+    }
+
     pub fn flag(&self, name: &str) -> Result<Option<bool>, Refusal> {
         let read = |value: &str| match value.to_ascii_lowercase().as_str() {
             "" | "true" | "1" => Ok(true),

@@ -5,16 +5,17 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use axum::http::StatusCode;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::budget;
 use super::labels::{self, Labels};
 use super::reply::Refusal;
 use super::state::{Records, Shared, State};
-use crate::check::Review;
+use crate::check::{Review, only_in};
 use crate::graph::{Quad, Scope, Term};
 use crate::store::{Change, Revision, Sources};
+use crate::words::plural;
 use crate::{Error, Finding};
 
 /// Who makes an edit, why and how.
@@ -56,14 +57,14 @@ pub struct Preview {
 
 impl Preview {
     fn between(before: &[Finding], after: &[Finding]) -> Preview {
-        let only_in = |these: &[Finding], others: &[Finding]| {
-            let known: FxHashSet<&str> = others.iter().map(|finding| finding.id.as_str()).collect();
-            let mut rest: Vec<Finding> =
-                these.iter().filter(|finding| !known.contains(&*finding.id)).cloned().collect();
-            rest.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
-            rest
+        let worst_first = |mut findings: Vec<Finding>| {
+            findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
+            findings
         };
-        Preview { new_findings: only_in(after, before), resolved_findings: only_in(before, after) }
+        Preview {
+            new_findings: worst_first(only_in(after, before)),
+            resolved_findings: worst_first(only_in(before, after)),
+        }
     }
 }
 
@@ -161,7 +162,7 @@ impl Transaction<'_> {
 }
 
 fn refuse(findings: Vec<Finding>) -> Refusal {
-    let count = if findings.len() == 1 { "1 finding".into() } else { format!("{} findings", findings.len()) };
+    let count = plural(findings.len(), "finding");
     let message = format!("the change would add {count} that the model must not have, so nothing was changed");
     Refusal { findings, ..Refusal::new(StatusCode::CONFLICT, message) }
 }

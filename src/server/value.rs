@@ -44,10 +44,9 @@ fn literal(model: &Model, property: Term, old: Term, text: &str) -> Result<Liter
 }
 
 pub fn change(server: &Server, request: &Request, reply: &mut Reply) -> Outcome {
-    let required = |name| request.one(name)?.ok_or_else(|| Refusal::bad(format!("the parameter {name:?} is missing")));
     server.shared.writer(request)?.commit(reply, |edit| {
         let model = &mut edit.state.model;
-        let term = |name| term_named(model, required(name)?).map_err(Refusal::bad);
+        let term = |name| term_named(model, request.required(name)?).map_err(Refusal::bad);
         let triple @ [subject, property, old] = [term("subject")?, term("property")?, term("old")?];
         let graphs: Vec<Option<Term>> = model.graphs().holding(triple).collect();
         if graphs.is_empty() || !old.is_literal() {
@@ -56,7 +55,7 @@ pub fn change(server: &Server, request: &Request, reply: &mut Reply) -> Outcome 
                 format!("{} is no stated value", model.describe_triple(triple)),
             ));
         }
-        let new = literal(model, property, old, required("new")?)?;
+        let new = literal(model, property, old, request.required("new")?)?;
         let new = model.engine.facts.terms.intern_literal(new.as_ref());
         for graph in graphs {
             edit.set((triple, graph), false);

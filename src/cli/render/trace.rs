@@ -1,6 +1,7 @@
 //! A trace as a tree, for Graphviz and for Mermaid.
 
 use crate::cli::output::printable;
+use crate::draw::dot::escaped;
 use crate::trace::{Edge, Thing, Trace, Walk};
 
 /// Deeper levels are numbered and not indented further, so that a long chain gives short lines.
@@ -52,7 +53,6 @@ pub fn tree(trace: &Trace) -> String {
 }
 
 pub fn dot(trace: &Trace) -> String {
-    let escaped = |text: &str| one_line(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     let mut out = String::from("digraph trace {\n  rankdir=LR;\n  node [shape=box];\n");
     for (key, title, walk) in walks(trace) {
         out += &format!("  subgraph cluster_{key} {{\n    label=\"{title}\";\n");
