@@ -140,8 +140,11 @@ impl Access {
         headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin);
         for (name, value) in [
             (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD, POST, PUT, DELETE"),
-            (header::ACCESS_CONTROL_ALLOW_HEADERS, "Accept, Authorization, Content-Type, If-Match, If-None-Match"),
-            (header::ACCESS_CONTROL_EXPOSE_HEADERS, "ETag, Location"),
+            (
+                header::ACCESS_CONTROL_ALLOW_HEADERS,
+                "Accept, Authorization, Content-Type, From, If-Match, If-None-Match",
+            ),
+            (header::ACCESS_CONTROL_EXPOSE_HEADERS, "ETag, Location, OAM-Warning"),
         ] {
             headers.insert(name, HeaderValue::from_static(value));
         }

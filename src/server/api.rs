@@ -81,7 +81,7 @@ fn answer(server: &Server, question: &impl Ask, reply: &mut Reply) -> Outcome {
     let answer = question.answer(&state.model, &mut |remark| remarks.push(remark.message))?;
     if !remarks.is_empty() {
         let text: String = remarks.join(". ").escape_default().take(MAX_REMARK_BYTES).collect();
-        reply.header(HeaderName::from_static("oam-warning"), &text.replace("\\\"", "\""));
+        reply.header(HeaderName::from_static("oam-warning"), &text.replace("\\\"", "\"").replace("\\'", "'"));
     }
     reply.json(&answer)
 }

@@ -14,7 +14,7 @@ const MAX_PATTERNS: usize = 250;
 const HARMLESS_UNIONS: usize = 12;
 const HARMLESS_ARGUMENTS: usize = 8;
 /// Gives its first argument back, if the budget has room for as many copies as the second says.
-const ROOM: &str = "urn:open-assembly:function:room";
+const ROOM: &str = "urn:oam:function:room";
 
 #[derive(Default)]
 pub struct Vetted {

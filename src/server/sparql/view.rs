@@ -13,7 +13,7 @@ use crate::graph::vocabulary::OAM;
 use crate::server::budget;
 use crate::server::state::State;
 
-const FINDING: &str = "urn:open-assembly:finding:";
+const FINDING: &str = "urn:oam:finding:";
 /// A term in a row, with its share of the row's unbound places and of the table that holds the row.
 const TERM_BYTES: usize = 2 * size_of::<Option<Metered>>();
 
