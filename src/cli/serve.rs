@@ -120,7 +120,8 @@ impl Guarding {
 
 impl Serve {
     fn access(&self) -> Result<Access, Error> {
-        let mut tokens = Token::parse_all(&std::env::var("OAM_TOKEN").unwrap_or_default());
+        let given = std::env::var("OAM_TOKEN").ok().filter(|token| !token.trim().is_empty());
+        let mut tokens = Vec::from_iter(given.as_deref().map(Token::unnamed));
         if let Some(path) = &self.token_file {
             let listed = Token::parse_all(&read_text(path)?);
             if listed.is_empty() {

@@ -21,13 +21,16 @@ pub struct Token {
 }
 
 impl Token {
+    pub fn unnamed(token: &str) -> Token {
+        Token { name: None, hash: Sha256::digest(token.trim()).to_vec() }
+    }
+
     /// One a line, as `TOKEN` or `NAME TOKEN`. A `#` starts a line of comment.
     pub fn parse_all(text: &str) -> Vec<Token> {
         let lines = text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-        let parse = |line: &str| {
-            let named = line.rsplit_once(char::is_whitespace);
-            let hash = Sha256::digest(named.map_or(line, |(_, token)| token)).to_vec();
-            Token { name: named.map(|(name, _)| name.trim().into()), hash }
+        let parse = |line: &str| match line.rsplit_once(char::is_whitespace) {
+            Some((name, token)) => Token { name: Some(name.trim().into()), ..Token::unnamed(token) },
+            None => Token::unnamed(line),
         };
         lines.map(parse).collect()
     }

@@ -78,6 +78,18 @@ fn a_token_protects_writing_and_if_asked_reading() {
     server.get("/health").is(200);
 }
 
+#[cfg(unix)]
+#[test]
+fn the_token_of_the_environment_is_taken_whole() {
+    let folder = Folder::with(&[]);
+    let mut command = std::process::Command::new("env");
+    command.current_dir(folder.path("")).args(["OAM_TOKEN=#open sesame", super::OAM]);
+    let server = super::Server::start(command.args(["serve", "--quiet", "--bare", "--store", "store"]));
+    for (token, status) in [("Bearer sesame", 401), ("Bearer #open sesame", 200)] {
+        server.request("POST /sparql", &[UPDATE, ("Authorization", token)], "CLEAR ALL").is(status);
+    }
+}
+
 #[test]
 fn a_store_on_another_address_is_refused_at_the_start_without_a_token() {
     let folder = Folder::with(&[("model.ttl", PIVOT)]);

@@ -105,6 +105,14 @@ fn requests_are_counted_and_logged_and_a_signal_lets_them_finish() {
 }
 
 #[test]
+fn the_server_goes_on_when_nobody_reads_its_log() {
+    let (folder, (_, closed)) = (Folder::with(&[("model.ttl", PIVOT)]), std::io::pipe().unwrap());
+    let args = ["serve", "--bare", "--store", "store", "model.ttl"];
+    let server = Server::start(Command::new(OAM).current_dir(folder.path("")).args(args).stderr(closed));
+    (0..3).for_each(|_| assert!(server.holds(":pin a oam:Part")));
+}
+
+#[test]
 fn xml_results_keep_a_carriage_return_and_refuse_what_xml_cannot_hold() {
     let (server, folder) = team(r#":a :text "one\r\ntwo" . :b :text "bell\u0007" ."#, &["--bare"]);
     let headers = [("Content-Type", "application/sparql-query"), ("Accept", "application/sparql-results+xml")];
