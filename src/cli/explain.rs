@@ -1,6 +1,5 @@
 //! `oam explain`.
 
-use std::collections::BTreeSet;
 use std::fmt::Write as _;
 
 use clap::Args;
@@ -84,7 +83,7 @@ fn write_step(out: &mut String, step: &Step, first: &str, rest: &str) {
     let _ = writeln!(out, "{first}{}{mark}", step.text);
     let stem = if step.premises.is_empty() { " " } else { "│" };
     step.by.iter().filter(|by| !by.is_helper).for_each(|by| _ = writeln!(out, "{rest}{stem} by {}", citation(by)));
-    let helpers: BTreeSet<&str> = step.by.iter().filter(|by| by.is_helper).map(|by| by.name.as_str()).collect();
+    let helpers = step.helpers();
     if !helpers.is_empty() {
         let _ = writeln!(out, "{rest}{stem} through {}", Vec::from_iter(helpers).join(", "));
     }

@@ -5,6 +5,8 @@ mod why_not;
 
 pub use why_not::{Failure, why_no_finding, why_not};
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use crate::engine::Bound;
@@ -67,6 +69,12 @@ pub struct Step {
 impl Step {
     fn new(kind: Kind, text: String) -> Step {
         Step { kind, text, triple: None, location: None, by: Vec::new(), premises: Vec::new() }
+    }
+
+    /// The names of the built-in rules on the way, apart from that of the rule which gives this step.
+    pub fn helpers(&self) -> BTreeSet<&str> {
+        let names = |is_helper| self.by.iter().filter(move |by| by.is_helper == is_helper).map(|by| by.name.as_str());
+        names(true).filter(|helper| names(false).all(|own| own != *helper)).collect()
     }
 }
 

@@ -53,8 +53,7 @@ fn step(site: &Site, one: &Step, level: usize, conclusion: Option<&str>) -> Mark
             _ => {}
         }
     };
-    let helpers: std::collections::BTreeSet<&str> =
-        one.by.iter().filter(|by| by.is_helper).map(|by| by.name.as_str()).collect();
+    let helpers = one.helpers();
     html! {
         @if one.premises.is_empty() && one.by.is_empty() { li.leaf { (line) } }
         @else {

@@ -64,6 +64,11 @@ function findingList(title, findings = []) {
   return findings.length > 0 ? [heading, element("ul", "findings", ...items)] : [];
 }
 
+/** @param {string} text */
+function warning(text) {
+  return element("p", "problem warning", `! Warning: ${text}`);
+}
+
 /** @param {Answer} answer */
 function preview({ inserted, removed, findings = [], new_findings = [], resolved_findings, warnings = [] }) {
   const change = `Facts added: ${inserted}. Removed: ${removed}. Nothing is saved yet.`;
@@ -74,7 +79,7 @@ function preview({ inserted, removed, findings = [], new_findings = [], resolved
       : element("p", "done", `${verdict} ${change}`),
     ...findingList("New findings", new_findings),
     ...findingList("Findings that it mends", resolved_findings),
-    ...warnings.slice(0, MOST_LISTED).map((warning) => element("p", "quiet", warning)),
+    ...warnings.slice(0, MOST_LISTED).map(warning),
   ];
 }
 
@@ -224,5 +229,5 @@ if (editor instanceof HTMLTextAreaElement && fault?.dataset.line) {
 
 /** @type {string[]} What the server said about the change that led to this page. */
 const warnings = JSON.parse(sessionStorage.getItem("warnings") ?? "[]");
-document.querySelector(".done")?.after(...warnings.map((warning) => element("p", "quiet", warning)));
+document.querySelector(".done")?.after(...warnings.slice(0, MOST_LISTED).map(warning));
 sessionStorage.removeItem("warnings");
