@@ -22,10 +22,9 @@ pub fn order_patterns(facts: &Facts, query: &mut Query) {
 /// `is_start` says that nothing around the pattern gives its variables values.
 fn order_within(facts: &Facts, pattern: &mut GraphPattern, is_start: bool) {
     match pattern {
-        GraphPattern::Bgp { patterns } if patterns.len() > 1 => {
+        GraphPattern::Bgp { patterns } if patterns.len() > 1 && !patterns.iter().any(is_about_one) => {
             patterns.sort_by_cached_key(|pattern| size(facts, pattern).unwrap_or_default());
-            let is_about_one = |pattern: &TriplePattern| matches!(pattern.subject, TermPattern::NamedNode(_));
-            if is_start && is_class(&patterns[0]) && !patterns.iter().any(is_about_one) {
+            if is_start && is_class(&patterns[0]) {
                 let [left, right] = [vec![patterns.remove(0)], std::mem::take(patterns)]
                     .map(|patterns| Box::new(GraphPattern::Bgp { patterns }));
                 *pattern = GraphPattern::Lateral { left, right };
@@ -53,6 +52,11 @@ fn order_within(facts: &Facts, pattern: &mut GraphPattern, is_start: bool) {
         | GraphPattern::Group { inner, .. } => order_within(facts, inner, is_start),
         _ => {}
     }
+}
+
+/// The planner starts from such a pattern by itself.
+fn is_about_one(pattern: &TriplePattern) -> bool {
+    matches!(pattern.subject, TermPattern::NamedNode(_))
 }
 
 fn is_class(pattern: &TriplePattern) -> bool {

@@ -19,7 +19,7 @@ use super::request::{FORM, Request, attribute};
 use super::state::State;
 use super::{Server, rdf};
 use crate::pages::query::{ROWS_IN_A_PAGE, Results};
-use crate::query::{ResultsWriter, parse_query};
+use crate::query::{ResultsWriter, order_patterns, parse_query};
 use crate::words::inert;
 use view::View;
 
@@ -137,7 +137,7 @@ fn for_spreadsheet(term: &Term) -> Term {
 }
 
 fn answer(server: &Server, request: &Request, text: &str, reply: &mut Reply) -> Outcome {
-    let ((query, keeps_texts), infers) = (prepare(server, request, text)?, request.flag("infer")?.unwrap_or(true));
+    let ((mut query, keeps_texts), infers) = (prepare(server, request, text)?, request.flag("infer")?.unwrap_or(true));
     let is_spreadsheet = request.one("download")? == Some("csv");
     let serializer = |reply: &mut Reply| {
         let (media_type, format) = choose(request, RESULT_FORMATS, reply)?;
@@ -148,6 +148,7 @@ fn answer(server: &Server, request: &Request, text: &str, reply: &mut Reply) -> 
     let state = server.shared.read();
     reply.header(header::ETAG, &state.entity_tag());
     reply.header(header::VARY, "Accept");
+    order_patterns(state.model.facts(), &mut query);
     let evaluator = vet::evaluator();
     match evaluator.prepare(&query).execute(View::new(&state, infers, keeps_texts)).map_err(failed)? {
         QueryResults::Boolean(truth) => _ = serializer(reply)?.0.serialize_boolean_to_writer(reply, truth)?,
@@ -187,7 +188,7 @@ pub fn page_of_results(
     skipped: usize,
 ) -> Result<Results, Refusal> {
     type Row = Result<Vec<Option<Term>>, QueryEvaluationError>;
-    let ((query, keeps_texts), infers) = (prepare(server, request, text)?, request.flag("infer")?.unwrap_or(true));
+    let ((mut query, keeps_texts), infers) = (prepare(server, request, text)?, request.flag("infer")?.unwrap_or(true));
     let page = |columns: Vec<String>, all: &mut dyn Iterator<Item = Row>, is_graph| {
         let mut rows = Vec::new();
         for (number, row) in all.enumerate().take(skipped.saturating_add(ROWS_IN_A_PAGE + 1)) {
@@ -195,6 +196,7 @@ pub fn page_of_results(
         }
         Ok(Results::Rows { columns, rows, is_graph })
     };
+    order_patterns(state.model.facts(), &mut query);
     let evaluator = vet::evaluator();
     match evaluator.prepare(&query).execute(View::new(state, infers, keeps_texts)).map_err(failed)? {
         QueryResults::Boolean(truth) => Ok(Results::Boolean(truth)),
