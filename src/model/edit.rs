@@ -17,6 +17,8 @@ impl Model {
     /// Takes the triples of `remove` out of the stated facts, puts those of `insert` in, and updates the consequences.
     ///
     /// Both are Turtle, with the model's prefixes declared. No file is changed.
+    /// A value is removed as it was written or as a query shows it, so `25.4` removes `25.40` and `"1 in"`.
+    /// A triple that is not stated is passed over.
     ///
     /// # Errors
     ///
@@ -26,7 +28,8 @@ impl Model {
         if remove.iter().flatten().any(|term| term.is_blank()) {
             return Err(Error::new("a blank node in the triples to remove names nothing in the model"));
         }
-        self.update(&remove, &insert)
+        let shown = remove.iter().flat_map(|&triple| self.stated_as(triple, Scope::All)).map(|(triple, _)| triple);
+        self.update(&Vec::from_iter(shown), &insert)
     }
 
     fn parse_turtle(&mut self, name: &str, text: &str) -> Result<Vec<Triple>, Error> {
@@ -83,7 +86,7 @@ impl Model {
     }
 
     /// The stated quads that a query shows as this one: in another spelling, or before their value was converted.
-    pub(crate) fn stated_as(&self, ([subject, property, object], graph): Quad) -> Vec<Quad> {
+    pub(crate) fn stated_as(&self, [subject, property, object]: Triple, scope: Scope) -> Vec<Quad> {
         let terms = &self.facts().terms;
         let key = (!self.intake.may_convert(property)).then(|| terms.key(object));
         let shows_as = |&(triple, _): &Quad| {
@@ -92,10 +95,7 @@ impl Model {
                 .chain(self.intake.converted(self.facts(), triple))
                 .any(|shown| is_same_value(terms, shown, object))
         };
-        self.graphs()
-            .matching(terms, [Some(subject), Some(property), key], Scope::Only(graph))
-            .filter(shows_as)
-            .collect()
+        self.graphs().matching(terms, [Some(subject), Some(property), key], scope).filter(shows_as).collect()
     }
 
     /// Brings the consequences up to date with the graphs. After an error, mend the graphs and start again.

@@ -110,7 +110,7 @@ impl Transaction<'_> {
             let quad = labels::intern(&mut model.engine.facts.terms, quad.as_ref(), |terms, label| {
                 terms.find(oxrdf::BlankNodeRef::new_unchecked(label).into()).unwrap_or_else(|| terms.fresh_blank())
             });
-            model.stated_as(quad).into_iter().for_each(|stated| _ = self.set(stated, false));
+            model.stated_as(quad.0, Scope::Only(quad.1)).into_iter().for_each(|stated| _ = self.set(stated, false));
         }
     }
 

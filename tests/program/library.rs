@@ -30,6 +30,17 @@ fn queries_see_what_is_inferred_and_what_is_edited() {
 }
 
 #[test]
+fn a_value_is_removed_as_it_was_written_or_as_a_query_shows_it() {
+    for (stated, removed) in [("25.40", "25.4"), ("'1 in'", "25.4"), ("'1 in'", "'1 in'")] {
+        let text = format!("{START} :pin <https://w3id.org/open-assembly/oam#diameter> {stated} .");
+        let mut model = Loader::new().text("m.ttl", &text).load().unwrap();
+        assert_eq!(model.query("ASK { :pin oam:diameter 25.4 }").unwrap(), Answer::Boolean(true));
+        model.edit(&format!(":pin oam:diameter {removed} ."), "").unwrap();
+        assert_eq!(model.query("ASK { :pin oam:diameter ?any }").unwrap(), Answer::Boolean(false), "{stated}");
+    }
+}
+
+#[test]
 fn a_missing_import_is_a_warning_with_its_place() {
     let warnings = load(":m owl:imports :elsewhere .").warnings();
     assert!(warnings[0].to_string().starts_with("m.ttl:2: the import <urn:x:elsewhere> was not found"), "{warnings:?}");
