@@ -30,7 +30,7 @@ impl Reason {
         let syntax = self.output.syntax(self.format, Syntax::Turtle)?;
         let model = self.inputs.require_files()?.load()?;
         let triples = model
-            .closure(self.with_ontology)
+            .closure(self.with_ontology)?
             .into_iter()
             .filter(|&triple| !(self.inferred_only && model.is_stated(triple)));
         self.output.quads(&model.prefixes, syntax, triples.filter_map(|triple| model.rdf_quad(triple, None)))?;

@@ -4,9 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::built_in::HOME;
 use super::{Model, Role};
+use crate::Error;
 use crate::graph::vocabulary::{self as v, IMPORTS, ONTOLOGY, SAME_AS, THING, TYPE};
 use crate::graph::{Predicate, Term, Triple};
 use crate::rules::{Origin, Rule, print, rdf};
+use crate::words::grouped;
 
 /// What to write besides the files that were given.
 #[derive(Clone, Copy, Default)]
@@ -119,9 +121,36 @@ impl Model {
         })
     }
 
+    /// Every name of a thing is written with all its facts, so a group of n names gives n² links.
+    fn refuse_large_groups(&self) -> Result<(), Error> {
+        const MOST_COPIES: usize = 100_000_000;
+        let facts = self.facts();
+        let Some(largest) = facts.equality.groups().max_by_key(|group| (group.members.len(), group.representative))
+        else {
+            return Ok(());
+        };
+        let shown = facts.relations.iter().filter(|relation| relation.predicate.triple(&[TYPE; 2]).is_some());
+        let rows = shown.flat_map(|relation| relation.live_rows().map(|row| relation.args(row)));
+        let copies: usize =
+            rows.map(|args| args.iter().map(|term| facts.equality.names(term).len()).product::<usize>() - 1).sum();
+        if copies <= MOST_COPIES {
+            return Ok(());
+        }
+        let message = format!(
+            "{} has {} names through owl:sameAs, and writing each fact under all names takes {} more triples, \
+             where the limit is {}. Ask for what you need with `oam query`",
+            self.describe(largest.representative),
+            grouped(largest.members.len()),
+            grouped(copies),
+            grouped(MOST_COPIES),
+        );
+        Err(Error::at(self.locate_term(largest.representative), message))
+    }
+
     /// All that is stated or inferred, sorted, but for what is true of everything and, unless asked for,
     /// what is only about the built-in vocabulary or that of OWL.
-    pub(crate) fn closure(&self, with_vocabulary: bool) -> Vec<Triple> {
+    pub(crate) fn closure(&self, with_vocabulary: bool) -> Result<Vec<Triple>, Error> {
+        self.refuse_large_groups()?;
         let facts = self.facts();
         let built_in: FxHashSet<Term> =
             self.documents.quads(|role| role == Role::BuiltIn).map(|(triple, _)| triple[0]).collect();
@@ -143,7 +172,7 @@ impl Model {
         let mut rank = vec![0u32; facts.terms.count()];
         used.iter().zip(1..).filter(|&(&term, _)| term != TYPE).for_each(|(term, place)| rank[term.index()] = place);
         triples.sort_unstable_by_key(|triple| triple.map(|term| rank[term.index()]));
-        triples
+        Ok(triples)
     }
 
     pub(crate) fn rdf_quad(&self, [subject, property, object]: Triple, graph: Option<Term>) -> Option<oxrdf::Quad> {

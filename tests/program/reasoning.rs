@@ -217,3 +217,14 @@ fn an_axiom_on_everything_may_join_names_beside_the_built_in_rules() {
         .exits(0)
         .prints("true");
 }
+
+#[test]
+fn a_group_of_names_too_large_to_write_is_refused_and_can_be_queried() {
+    let facts: String = (0..10_001).map(|n| format!(":n{n} owl:sameAs :n{} .\n", n + 1)).collect();
+    let folder = Folder::with(&[("facts.ttl", &facts)]);
+    let run = folder.oam(&["reason", "--bare", "facts.ttl"]).exits(2);
+    assert!(run.err.contains(":n0 has 10,002 names through owl:sameAs"), "{}", run.err);
+    folder
+        .oam(&["query", "--bare", "facts.ttl", "--query", "SELECT (COUNT(*) AS ?n) { :n5 owl:sameAs ?x }"])
+        .prints("10002");
+}

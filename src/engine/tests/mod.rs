@@ -39,7 +39,7 @@ fn closure(model: &Model) -> BTreeSet<Fact> {
         ),
         false => Value::Thing(local(term)[1..].parse().unwrap()),
     };
-    let about_things = model.closure(false).into_iter().filter(|triple| local(triple[0]).starts_with('i'));
+    let about_things = model.closure(false).unwrap().into_iter().filter(|triple| local(triple[0]).starts_with('i'));
     about_things
         .map(|[subject, property, object]| match local(property) {
             "type" => (local(object).to_owned(), vec![value(subject)]),
