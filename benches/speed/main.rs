@@ -15,6 +15,7 @@ mod workbench;
 const CASES: &[(&str, fn())] = &[
     ("gearbox", reasoning::gearbox),
     ("lubm", reasoning::lubm),
+    ("syntaxes", reasoning::syntaxes),
     ("fits", reasoning::fits),
     ("edits", reasoning::edits),
     ("small mechanisms", mobility::small_mechanisms),

@@ -45,6 +45,21 @@ pub fn lubm() {
     });
 }
 
+/// Each syntax is written from N-Triples, and read back into them.
+pub fn syntaxes() {
+    if !has_lubm() {
+        return;
+    }
+    let triples = unpacked(&LUBM.replace('8', "1"));
+    let lines = |file: &str| std::fs::read_to_string(file).unwrap().lines().count();
+    for ending in ["ttl", "rdf", "jsonld", "owx", "ofn", "omn"] {
+        let (file, back) = (input(&format!("syntax.{ending}"), ""), input("back.nt", ""));
+        measure(&format!("100,000 triples to .{ending}"), 3, &["convert", "--bare", &triples, "-o", &file]);
+        measure("  and back", 3, &["convert", "--bare", &file, "-o", &back]);
+        assert!(lines(&back) > 100_000);
+    }
+}
+
 const FITS: &str = "https://example.org/fits#";
 
 /// A tree of parts with four children each, in which every part is a shaft in its own hole: in Turtle, as a
