@@ -11,7 +11,7 @@ use std::time::{Duration, SystemTime};
 
 use super::Outcome;
 use super::output::{Output, diagnose, has_lost_reader, to_stderr};
-use crate::formats::{CATALOG, candidates};
+use crate::formats::{CATALOG, candidates, path_of_iri};
 use crate::graph::vocabulary::{IMPORTS, OAM};
 use crate::{Error, Model};
 
@@ -44,7 +44,7 @@ impl Watched {
             self.add(document.source.referenced_files().chain([path]).map(PathBuf::from));
             // What it asks for may not exist yet, nor the folder of that.
             self.add(model.documents.triples(document).iter().filter_map(|&[_, property, object]| match property {
-                IMPORTS => imported_path(terms.text(object)),
+                IMPORTS => path_of_iri(terms.text(object)),
                 _ if Some(property) == missing_file => {
                     // An absolute path is one on the exporter's machine.
                     Some(Path::new(terms.text(object))).filter(|to| !to.has_root()).map(|to| path.with_file_name(to))
@@ -76,12 +76,6 @@ impl Watched {
             last = Some(now);
         }
     }
-}
-
-fn imported_path(iri: &str) -> Option<PathBuf> {
-    let path = iri.strip_prefix("file:///")?;
-    let root = if cfg!(windows) { "" } else { "/" };
-    Some(format!("{root}{}", percent_encoding::percent_decode_str(path).decode_utf8_lossy()).into())
 }
 
 /// Runs `check` now and after each change, until the process is stopped or its output is no longer read.

@@ -128,7 +128,7 @@ pub(super) fn from_path(path: &Path) -> Iri<String> {
 }
 
 /// The path of a `file:` IRI on this machine.
-pub(super) fn to_path(iri: &str) -> Option<PathBuf> {
+pub fn to_path(iri: &str) -> Option<PathBuf> {
     let rest = iri.split(['#', '?']).next()?.strip_prefix("file:")?;
     let path = match rest.strip_prefix("//") {
         Some(rest) => rest.strip_prefix("localhost").unwrap_or(rest),

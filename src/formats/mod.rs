@@ -30,6 +30,7 @@ pub(crate) use error::{ReadError, Warning, WriteError};
 pub use files::{candidates, expand, write_file};
 pub use guard::guarded;
 pub use imports::{CATALOG, ImportResolver};
+pub use iri::to_path as path_of_iri;
 pub use limits::{check_namespace, is_overlong_numeral, overlong_number};
 pub use source::{Source, Summary, read_text};
 pub use step::{StepOptions, prepare as prepare_step};
