@@ -36,7 +36,7 @@ pub const ANALYSIS: Analysis = Analysis {
     name: "the behavior analysis",
     reads: concat!(
         motion_reads!(),
-        "aux:analysed/1 aux:parameterOf/3 aux:concerns/2 aux:takenAt/3 aux:measuredValue/3 aux:writtenAs/3 aux:isA/2 \
+        "aux:analysed/1 aux:parameterOf/3 aux:isAbout/2 aux:takenAt/3 aux:measuredValue/3 aux:writtenAs/3 aux:isA/2 \
          aux:storesEnergy/1 cpm:Parameter cpm:Requirement cpm:Behavior cpm:BehavioralModel cpm:behavioralModel \
          cpm:implements cpm:formula cpm:symbol cpm:value cpm:minValue cpm:maxValue cpm:relativeTolerance cpm:textValue \
          oam:unit cpm:hasFunction cpm:hasInputFlow cpm:hasOutputFlow cpm:hasLossFlow cpm:flowHasType cpm:hasSource \

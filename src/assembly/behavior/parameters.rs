@@ -119,7 +119,7 @@ fn read_numbers(reader: &mut Reader<'_>, term: Term, declared: &Option<Scale>) -
 impl<'a> Parameters<'a> {
     pub fn read(reader: &mut Reader<'a>) -> Parameters<'a> {
         let mut parameters = Parameters::default();
-        for row in reader.peek("aux:concerns", &[]) {
+        for row in reader.peek("aux:isAbout", &[]) {
             parameters.concerns.add(row[0], row[1]);
             parameters.concerned.add(row[1], row[0]);
         }
