@@ -16,9 +16,11 @@ mod paths;
 pub mod replacement;
 mod structure;
 pub mod tolerance;
+mod values;
 
 /// The numerics that the built-in rules judge.
 pub const ANALYSES: &[&analysis::Analysis] = &[
+    &values::ANALYSIS,
     &attributes::ANALYSIS,
     &directions::ANALYSIS,
     &inertia::ANALYSIS,

@@ -252,3 +252,20 @@ fn torques_are_balanced_without_a_speed() {
     check(&torques(4.0), &[], &[]);
     check(&torques(4.2), &["energy-not-conserved reduce"], &[]).prints("105 %");
 }
+
+#[test]
+fn values_and_limits_are_compared_in_one_unit_however_each_is_written() {
+    let model = ":span oam:unit 'm' . :beams cpm:describesClass :Beam ; cpm:hasAttribute :reach, :gauge, :proof .
+        :reach cpm:attributeProperty :span ; cpm:minValue '1 m' ; cpm:maxValue '200 cm' .
+        :gauge oam:unit 'in' ; cpm:maxValue 2 . :proof cpm:minValue '2 bar' .
+        :sound a :Beam ; :span 1.5 ; cpm:hasAttributeValue [ cpm:ofAttribute :gauge ; cpm:value '50.8 mm' ] .
+        :long a :Beam ; :span '3 m' .
+        :weak a :Beam ; cpm:hasAttributeValue [ cpm:ofAttribute :proof ; cpm:value '1 bar' ] .
+        :thick a :Beam ; cpm:hasAttributeValue [ cpm:ofAttribute :gauge ; cpm:value '1 ft' ] .
+        :right a cpm:Parameter ; cpm:measures :span ; cpm:minValue '1 m' ; cpm:maxValue 5 .
+        :wrong a cpm:Parameter ; oam:unit 'g' ; cpm:minValue '1 kg' ; cpm:maxValue 500 .";
+    let run = Folder::with(&[("m.ttl", model)]).oam(&["check", "--format=json", "m.ttl"]);
+    let outside = ["long", "thick", "weak"].map(|name| format!("attribute-out-of-range {name}"));
+    assert_eq!(run.listed("findings"), [&outside[..], &["inverted-parameter-limits wrong".into()]].concat());
+    run.prints("3 m for :reach, which must be at most 2 m").prints("12 in for :gauge").prints("at least 0.2 MPa");
+}

@@ -208,7 +208,9 @@ fn fits_threads_lengths_and_requirements_are_needs() {
         axle("f", "g6", 30, "M8", "1 lb"),
     ];
     let expected = ["a fits sizes", "b rework sizes", "c no sizes", "d no sizes", "e no structure", "f no structure"];
-    assert_eq!(verdicts(&search(model, "axle", &catalog.concat())), expected);
+    for limit in ["cpm:maxValue 0.3", "cpm:maxValue 300 ; oam:unit 'g'"] {
+        assert_eq!(verdicts(&search(&model.replace("cpm:maxValue 0.3", limit), "axle", &catalog.concat())), expected);
+    }
 }
 
 #[test]

@@ -6,8 +6,9 @@ use super::quantity::{Kind, Quantity};
 use super::{Index, Premises, distinct, only};
 use crate::assembly::analysis::{Reader, text};
 use crate::assembly::geometry::{Lack, Read, number, spelt_right};
+use crate::assembly::values::written_scale;
 use crate::engine::Bound;
-use crate::graph::{Term, local_name};
+use crate::graph::Term;
 use crate::mechanics::units::{Dimension, Scale};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -107,10 +108,8 @@ fn read_numbers(reader: &mut Reader<'_>, term: Term, declared: &Option<Scale>) -
         return Err(Lack::needs(term, "one known unit as its oam:unit"));
     }
     let mut read = |property: &str| {
-        let written = reader.peek("aux:writtenAs", &[term]);
-        let original = written.iter().find(|row| local_name(reader.terms().text(row[1])) == local_name(property));
-        let scale = original.and_then(|row| Scale::after_conversion(reader.terms().text(row[2])));
-        Ok(number(reader, term, property)?.map(|number| Number(number, scale.or_else(|| declared.clone()))))
+        let scale = written_scale(reader, term, property).or_else(|| declared.clone());
+        Ok(number(reader, term, property)?.map(|number| Number(number, scale)))
     };
     let (value, min, max) = (read("cpm:value")?, read("cpm:minValue")?, read("cpm:maxValue")?);
     Ok(Numbers { value, min, max, tolerance: number(reader, term, "cpm:relativeTolerance")? })
