@@ -269,3 +269,21 @@ fn values_and_limits_are_compared_in_one_unit_however_each_is_written() {
     assert_eq!(run.listed("findings"), [&outside[..], &["inverted-parameter-limits wrong".into()]].concat());
     run.prints("3 m for :reach, which must be at most 2 m").prints("12 in for :gauge").prints("at least 0.2 MPa");
 }
+
+#[test]
+fn linked_formulas_give_each_symbol_its_value_at_each_condition() {
+    let link = |n: usize| {
+        format!(":rack cpm:hasParameter :x{n} . :x{n} cpm:symbol 'x{n}' ; cpm:formula 'x{} + 1 mm' .\n", n - 1)
+    };
+    let at_start = |name: &str, start: u8| {
+        let condition = format!("[ cpm:symbol 'x0' ; cpm:value {start} ]");
+        requirement(name, &[&condition], "[ cpm:symbol 'x9' ; cpm:maxValue 30 ]")
+            + &format!(":{name} cpm:appliesTo :rack .")
+    };
+    let model = (1..100).map(link).collect::<String>()
+        + ":rack cpm:hasParameter :x0 . :x0 cpm:symbol 'x0' ; cpm:value '1 mm' ."
+        + &at_start("low", 10)
+        + &at_start("high", 50);
+    assert_evaluated(&model, "?x cpm:formula [] ;", &Vec::from_iter((2..=100).map(f64::from)));
+    assert_evaluated(&model, "[] a cpm:Requirement ; cpm:hasParameter ?x . ?x", &[19.0, 59.0]);
+}

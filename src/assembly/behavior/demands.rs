@@ -150,7 +150,7 @@ impl<'a, 'r> Design<'a, 'r> {
 
     /// What is stated, what the formulas and laws make of the rest, and what the kinematics do.
     fn predicted(&mut self, case: Term, point: Point<'a>, quantity: Quantity<'a>) -> Read<Vec<Actual<'a>>> {
-        let whole = self.run(&point, &[quantity]);
+        let whole = self.solution(&point, quantity);
         let mut actuals = Vec::from_iter(actual(&whole, quantity));
         let hidden = Point { hidden: Some(quantity), ..point };
         let is_stated = actuals.iter().any(|one| one.known.origin == Origin::Stated);
@@ -158,7 +158,7 @@ impl<'a, 'r> Design<'a, 'r> {
         actuals.extend(rest.as_ref().and_then(|rest| actual(rest, quantity)));
         if quantity.kind.is_directed() {
             let targets: Vec<Quantity<'a>> =
-                [quantity].into_iter().chain(rest.as_ref().unwrap_or(&whole).stated()).collect();
+                [quantity].into_iter().chain(rest.as_ref().unwrap_or(&*whole).stated()).collect();
             actuals.extend(actual(&self.run(&Point { is_kinematic: true, ..hidden }, &targets), quantity));
         }
         if let Some(one) = actuals.iter().find(|one| one.known.origin == Origin::Formula)
@@ -186,16 +186,16 @@ impl<'a, 'r> Design<'a, 'r> {
         }
     }
 
-    pub fn why_not(&mut self, run: &Run<'a>, behavior: Term, quantity: Quantity<'a>) -> Lack {
+    fn why_not(&self, run: &Run<'a>, behavior: Term, quantity: Quantity<'a>) -> Lack {
         let formulas = self.formulas;
         let setting = self.parameters.settings.get(quantity).first().map(|&index| &self.parameters.all[index]);
         let mut holders = [behavior].into_iter().chain(setting.map(|setting| setting.term));
         if let Some(broken) = holders.find(|holder| formulas.broken.contains(holder)) {
             return Lack::new(broken, "has a formula that cannot be used");
         }
-        let mut equations: Vec<_> = run.formulas.iter().map(|&index| &formulas.all[index]).collect();
-        equations.retain(|one| one.variables.contains(&quantity) && one.relation.comparison == Comparison::Equal);
-        if let Some(equation) = equations.iter().min_by_key(|one| one.defined() != Some(quantity)) {
+        let relations = run.formulas_with(quantity).map(|index| &formulas.all[index]);
+        let equations = relations.filter(|one| one.relation.comparison == Comparison::Equal);
+        if let Some(equation) = equations.min_by_key(|one| one.defined() != Some(quantity)) {
             return Lack::new(equation.holder, equation.lack(run, Some(quantity)));
         }
         if let Some(lack) = run.lacks.get(&quantity) {

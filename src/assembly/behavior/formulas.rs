@@ -130,13 +130,13 @@ impl<'a> Formulas<'a> {
             Some(&(outer, _)) => Scope::of(outer, !reader.peek("cpm:Behavior", &[outer]).is_empty()),
             None => Scope { holders: [holder, behavior], behavior },
         };
-        let defined: Vec<&str> =
+        let defined: FxHashSet<&str> =
             statements.iter().filter_map(|one| Some(one.symbols[one.relation.defined()?])).collect();
         let resolve = |&symbol: &&'a str| {
             if let Some(parameter) = parameter.filter(|_| own_symbol == Some(symbol)) {
                 return Ok(parameters.quantity(parameter, scope));
             }
-            let is_defined = defined.contains(&symbol);
+            let is_defined = defined.contains(symbol);
             if parameters.with_symbol(symbol).next().is_none() && !(is_defined && behavior != Term::NONE) {
                 return Err(format!("no parameter has the cpm:symbol \"{symbol}\""));
             }

@@ -13,6 +13,7 @@ mod parameters;
 mod point;
 mod quantity;
 mod run;
+mod solutions;
 mod verdicts;
 
 use std::sync::Arc;
@@ -27,7 +28,7 @@ use super::geometry::geometry_reads;
 use super::motion::motion_reads;
 use super::structure::Structure;
 use crate::engine::Bound;
-use crate::graph::Fact;
+use crate::graph::{Fact, Term};
 
 /// Speeds can rest on a formula, torques on speeds, and a further speed on those.
 const MOST_PASSES: usize = 4;
@@ -61,6 +62,8 @@ struct Design<'a, 'r> {
     /// Read when a mass is first added up.
     structure: Option<Option<Structure>>,
     stated_inputs: Vec<quantity::Quantity<'a>>,
+    /// By behavior, for this pass.
+    solutions: rustc_hash::FxHashMap<Term, solutions::Solutions<'a>>,
     /// What this pass would state.
     results: Vec<(&'static str, Vec<Bound>, Premises)>,
 }
@@ -86,12 +89,14 @@ fn run(reader: &mut Reader<'_>) {
         kinematics,
         structure: None,
         stated_inputs: Vec::new(),
+        solutions: Default::default(),
         results: Vec::new(),
     };
     design.find_stated_inputs();
     // A mechanism is at hand only while it is studied, so one pass gathers the questions and the next has the answers.
     for pass in 1..=MOST_PASSES {
         design.results.clear();
+        design.solutions.clear();
         design.judge_formulas();
         design.judge_demands();
         design.judge_energy();
@@ -105,8 +110,7 @@ fn run(reader: &mut Reader<'_>) {
 }
 
 fn joined<'p>(all: impl IntoIterator<Item = &'p Premises>) -> Premises {
-    let mut seen = rustc_hash::FxHashSet::default();
-    all.into_iter().flat_map(|premises| premises.iter()).filter(|&fact| seen.insert(fact)).cloned().collect()
+    distinct(all.into_iter().flat_map(|premises| premises.iter())).into_iter().cloned().collect()
 }
 
 /// Things by key, each once and in the order in which they came.

@@ -46,9 +46,10 @@ pub struct Run<'a> {
     pub known: FxHashMap<Quantity<'a>, Known<'a>>,
     /// Why the kinematics did not give a quantity.
     pub lacks: FxHashMap<Quantity<'a>, Lack>,
+    /// Those that it sought, without the given ones.
+    pub quantities: Vec<Quantity<'a>>,
     /// The formulas that were at hand.
-    pub formulas: Vec<usize>,
-    quantities: Vec<Quantity<'a>>,
+    formulas: Vec<usize>,
     laws: Vec<(Law<'a>, Instance<'a>)>,
     /// The formulas and then the laws, by their quantities, and how many unknowns each has left.
     mentioning: Index<Quantity<'a>, usize>,
@@ -87,6 +88,11 @@ impl<'a> Run<'a> {
 
     pub fn unknown(&self) -> impl Iterator<Item = Quantity<'a>> {
         self.quantities.iter().copied().filter(|quantity| !self.known.contains_key(quantity))
+    }
+
+    /// The formulas at hand that have a quantity which is not stated or given.
+    pub fn formulas_with(&self, quantity: Quantity<'a>) -> impl Iterator<Item = usize> {
+        self.mentioning.get(quantity).iter().filter_map(|&equation| self.formulas.get(equation).copied())
     }
 
     /// The quantities that are taken as stated.
@@ -276,13 +282,8 @@ impl<'a> Design<'a, '_> {
         for wants_efforts in [false, true].into_iter().filter(|&efforts| !efforts || point.may_be_ideal) {
             let is_wanted = |Quantity { kind, place }: &Quantity<'a>| match kind {
                 Kind::SpeedRatio => !wants_efforts && self.flows.shafts(*place).is_some(),
-                _ => {
-                    if wants_efforts {
-                        kind.is_effort()
-                    } else {
-                        kind.is_rate()
-                    }
-                }
+                _ if wants_efforts => kind.is_effort(),
+                _ => kind.is_rate(),
             };
             let mut wanted: Vec<Quantity<'a>> = run.quantities.iter().copied().filter(is_wanted).collect();
             wanted.sort_by_key(|&one| {
