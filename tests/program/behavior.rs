@@ -227,6 +227,12 @@ fn requirements_on_form_use_stated_sizes_and_summed_masses() {
         .prints("needs an oam:mass");
     check(&format!("{model} :deck oam:mass 2 ."), &["requirement-not-met light", "requirement-not-met small"], &[])
         .prints("3 kg");
+    for portion in ["oam:amount 0.1", "oam:cutLength 5", "oam:cutLengthAsWritten 5", "oam:asRequired true"] {
+        let model = format!(
+            "{model} :deck oam:mass 1 . :cart oam:hasUsage [ oam:usageOf :tape ; {portion} ] . :tape oam:mass 1 ."
+        );
+        check(&model, &["requirement-not-met small"], &["requirement-not-met light"]);
+    }
 }
 
 #[test]

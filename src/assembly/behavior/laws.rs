@@ -119,10 +119,15 @@ impl<'a> Design<'a, '_> {
         let structure =
             self.structure.get_or_insert_with(|| Structure::read(reader.facts_of(Structure::READS)).ok()).as_ref()?;
         let components = structure.components(assembly);
-        // The mass of a length of tube is not that of the article.
-        let is_cut =
-            |usage: Term| ["oam:amount", "oam:cutLength"].iter().any(|word| !reader.peek(word, &[usage]).is_empty());
+        // The mass of a length of tube, or of a dab of glue, is not that of the article.
+        let is_cut = |usage: Term| {
+            ["oam:amount", "oam:cutLength", "oam:cutLengthAsWritten"]
+                .iter()
+                .any(|word| !reader.peek(word, &[usage]).is_empty())
+                || reader.is_true(usage, "oam:asRequired")
+        };
         if components.is_empty() || components.iter().filter_map(|component| component.usage).any(is_cut) {
+            reader.take_premises();
             return None;
         }
         let (mut variables, mut terms) = (vec![Kind::Mass.at(assembly)], Vec::new());

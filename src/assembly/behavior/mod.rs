@@ -42,7 +42,8 @@ pub const ANALYSIS: Analysis = Analysis {
          cpm:implements cpm:formula cpm:symbol cpm:value cpm:minValue cpm:maxValue cpm:relativeTolerance cpm:textValue \
          oam:unit cpm:hasFunction cpm:hasInputFlow cpm:hasOutputFlow cpm:hasLossFlow cpm:flowHasType cpm:hasSource \
          cpm:hasDestination cpm:speed cpm:torque cpm:velocity cpm:force cpm:voltage cpm:current cpm:pressure \
-         cpm:flowRate cpm:power cpm:speedRatio cpm:efficiency oam:mass oam:amount oam:cutLength"
+         cpm:flowRate cpm:power cpm:speedRatio cpm:efficiency oam:mass oam:amount oam:cutLength \
+         oam:cutLengthAsWritten oam:asRequired"
     ),
     writes: "aux:evaluated/2 aux:actual/6 aux:atBest/6 aux:actualText/5 aux:atLeast/3 aux:atMost/3 aux:allowed/3 \
         aux:notEvaluated/4 aux:wrongDimension/3 aux:badFormula/3 aux:formulaCycle/3 aux:formulaFails/4 \
