@@ -14,6 +14,7 @@ const EFFECTS: &str = "cpm:hasEffect ^cpm:hasCause";
 const ALL_EFFECTS: &str = "cpm:hasEffect ^cpm:hasCause cpm:hasIndirectEffect";
 const CAUSES: &str = "cpm:hasCause ^cpm:hasEffect";
 const RATINGS: [&str; 3] = ["cpm:severity", "cpm:occurrence", "cpm:detection"];
+const WORST_RATING: u32 = 10;
 
 #[derive(Debug, Serialize)]
 pub struct Row {
@@ -157,7 +158,7 @@ fn rating(view: View<'_>, thing: Term, property: &str) -> Result<Option<u32>, Er
     numbers.dedup();
     match numbers[..] {
         [] if !view.states(thing, property) => Ok(None),
-        [Some(number)] if (1.0..=10.0).contains(&number) => Ok(Some(number as u32)),
+        [Some(number)] if (1.0..=WORST_RATING.into()).contains(&number) => Ok(Some(number as u32)),
         _ => Err(Error::at(
             model.locate_term(thing),
             format!("{} needs one number from 1 to 10 as its {property}", model.describe(thing)),
@@ -183,8 +184,11 @@ fn ratings(view: View<'_>, mode: Term, causes: &[Term], effects: &[Term]) -> Res
     for &cause in causes.iter().filter(|&&cause| !view.is_a(cause, "cpm:FailureMode")) {
         pairs.push((rating(view, cause, RATINGS[1])?.or(own[1]), rating(view, cause, RATINGS[2])?.or(own[2])));
     }
-    let riskiest =
-        pairs.into_iter().max_by_key(|&(often, hidden)| (often.zip(hidden).map(|(a, b)| a * b), often, hidden));
+    // A cause that is half rated may be the riskiest, and then the risk is not known.
+    let at_worst = |often: Option<u32>, hidden: Option<u32>| {
+        often.or(hidden).map(|_| often.unwrap_or(WORST_RATING) * hidden.unwrap_or(WORST_RATING))
+    };
+    let riskiest = pairs.into_iter().max_by_key(|&(often, hidden)| (at_worst(often, hidden), often.zip(hidden), often));
     let (occurrence, detection) = riskiest.unwrap_or((own[1], own[2]));
     Ok([own[0].or(worst), occurrence, detection])
 }

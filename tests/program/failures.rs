@@ -56,6 +56,9 @@ fn ratings_come_from_the_worst_effect_and_the_riskiest_cause_and_are_never_guess
     let folder = Folder::with(&[("m.ttl", model), ("bad.ttl", ":jam a cpm:FailureMode ; cpm:occurrence 11 .")]);
     folder.oam(&["fmea", "m.ttl", "--format", "csv"]).exits(0).prints("\n'=leak,9,3,5,135,").prints("\njam,10,,,,");
     folder.oam(&["fmea", "bad.ttl"]).exits(2).says("from 1 to 10").says("bad.ttl:1");
+    // 9 times any detection is more than 2 times 2.
+    let half = ":jam cpm:severity 5 ; a cpm:FailureMode ; cpm:hasCause [ cpm:occurrence 9 ], [ cpm:occurrence 2 ; cpm:detection 2 ] .";
+    Folder::with(&[("m.ttl", half)]).oam(&["fmea", "m.ttl", "--format", "csv"]).exits(0).prints("\njam,5,9,,,");
     let worded = Folder::with(&[("m.ttl", ":jam a cpm:FailureMode ; cpm:severity 'high' .")]);
     worded.oam(&["fmea", "m.ttl"]).exits(2).says("from 1 to 10");
 }
