@@ -5,16 +5,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::change::{Change, Node};
 use crate::Model;
 use crate::assembly::replacement::Seating;
-use crate::assembly::replacement::needs::Needs;
-use crate::assembly::replacement::sheet::{Cut, Step};
+use crate::assembly::replacement::needs::{FeatureNeed, Needs};
+use crate::assembly::replacement::sheet::{Cut, EXACT, Step};
 use crate::assembly::replacement::shelf::{Column, Quantity, Shape, Shelf, word};
 use crate::graph::vocabulary::TYPE;
-use crate::graph::{Term, Triple, local_name};
+use crate::graph::{Facts, Term, Triple, local_name};
 use crate::mechanics::alignment::Pose;
 use crate::mechanics::kinematics::Vector;
 
 pub struct Counterparts<'a> {
     pub model: &'a Model,
+    /// Those of the whole catalog, of which the model has only some candidates.
+    all_facts: &'a Facts,
     pub shelf: &'a Shelf<'a>,
     pub needs: &'a Needs,
     pub candidate: Term,
@@ -29,7 +31,14 @@ pub struct Counterparts<'a> {
 }
 
 impl<'a> Counterparts<'a> {
-    pub fn new(model: &'a Model, shelf: &'a Shelf<'a>, needs: &'a Needs, candidate: Term, seating: &Seating) -> Self {
+    pub fn new(
+        model: &'a Model,
+        all_facts: &'a Facts,
+        shelf: &'a Shelf<'a>,
+        needs: &'a Needs,
+        candidate: Term,
+        seating: &Seating,
+    ) -> Self {
         let facts = model.facts();
         let features = facts.objects(needs.part, word(facts, "cpm:hasFeature"));
         let [toleranced, between, datums, tolerance] =
@@ -52,7 +61,8 @@ impl<'a> Counterparts<'a> {
             needs.features.iter().zip(&seating.served).filter_map(|(need, new)| Some((need.feature, (*new)?.into())));
         let known = served.chain([(needs.part, candidate.into())]).collect();
         let (change, minted) = Default::default();
-        Counterparts { model, shelf, needs, candidate, back: seating.pose.inverse(), old, change, known, minted }
+        let back = seating.pose.inverse();
+        Counterparts { model, all_facts, shelf, needs, candidate, back, old, change, known, minted }
     }
 
     pub fn word(&self, name: &str) -> Term {
@@ -225,19 +235,53 @@ impl<'a> Counterparts<'a> {
         }
     }
 
-    /// Gives a feature another size, with the old feature's tolerance if that is the old size.
-    fn resize(&mut self, feature: Term, like: Term, quantity: Quantity, size: f64) {
-        let (node, has_tolerance) = (Node::Known(feature), self.word("oam:hasTolerance"));
+    /// Takes a size off a feature, with the tolerances on it. One that nothing else names goes altogether.
+    fn retract_size(&mut self, feature: Term, quantity: Quantity) {
+        let (has_tolerance, holders) = (self.word("oam:hasTolerance"), Column::new(self.all_facts, "oam:hasTolerance"));
         self.retract(self.stated(feature, quantity.word()));
         self.retract(self.stated(feature, if quantity == Quantity::DIAMETER { "oam:radius" } else { "" }));
-        self.retract(
-            self.shelf.tolerances_on(feature, quantity).map(|(stale, _)| [feature, has_tolerance, stale]).collect(),
-        );
+        for (stale, _) in self.shelf.tolerances_on(feature, quantity) {
+            let mentions = self.model.graphs().triples(&self.model.facts().terms, [None, None, Some(stale)]).count();
+            if mentions == 1 && holders.subjects(stale).eq([feature]) {
+                self.retract(self.model.about(stale));
+            }
+            self.retract(vec![[feature, has_tolerance, stale]]);
+        }
+    }
+
+    /// Gives a feature another size. It gets the old feature's tolerance if that serves, or else the limits that are needed.
+    fn resize(&mut self, feature: Term, need: &FeatureNeed, quantity: Quantity, size: f64) {
+        let (node, shelf) = (Node::Known(feature), self.shelf);
+        let (old_size, old_band) = (shelf.size(need.feature, quantity), shelf.band(need.feature, quantity));
+        let limits = need.sizes.iter().find(|one| one.quantity == quantity && one.is_toleranced).map(|one| one.range);
+        // The size from which a fit counts may lie outside its limits, as 16 does for r6.
+        let size = old_size.filter(|_| limits.is_some()).unwrap_or(size);
+        self.retract_size(feature, quantity);
         self.state(&node, quantity.word(), Node::Number(size));
-        if self.shelf.size(like, quantity).is_some_and(|old| (old - size).abs() < 1e-6) {
-            for (tolerance, _) in self.shelf.tolerances_on(like, quantity) {
+        let old_serves = match limits {
+            Some([least, most]) => old_band.is_some_and(|[min, max]| least - EXACT <= min && max <= most + EXACT),
+            None => old_size.is_some_and(|old| (old - size).abs() < EXACT),
+        };
+        let old: Vec<(Term, f64)> = shelf.tolerances_on(need.feature, quantity).collect();
+        if old_serves && !old.is_empty() {
+            for (tolerance, _) in old {
                 let copy = self.copy(tolerance);
                 self.state(&node, "oam:hasTolerance", copy);
+            }
+        } else if limits.is_some() || !old.is_empty() {
+            // Chains take it for the old one, so it bounds the radius if that did.
+            let (tolerance, factor) = (self.change.blank(), old.first().map_or(1.0, |first| first.1));
+            self.known.extend(old.iter().filter(|one| one.1 == factor).map(|one| (one.0, tolerance.clone())));
+            self.state(&node, "oam:hasTolerance", tolerance.clone());
+            self.state_class(&tolerance, "oam:DimensionalTolerance");
+            self.state(
+                &tolerance,
+                "cpm:measures",
+                self.word(if factor == 1.0 { quantity.word() } else { "oam:radius" }),
+            );
+            let numbers = [size].into_iter().chain(limits.into_iter().flatten());
+            for (property, number) in ["oam:nominal", "oam:lowerLimit", "oam:upperLimit"].into_iter().zip(numbers) {
+                self.state(&tolerance, property, Node::Number(number / factor));
             }
         }
     }
@@ -266,19 +310,16 @@ impl<'a> Counterparts<'a> {
             }
         };
         match (step.cut, &need.thread) {
-            (Cut::Size(quantity, size), _) => self.resize(feature, need.feature, quantity, size),
+            (Cut::Size(quantity, size), _) => self.resize(feature, need, quantity, size),
             (Cut::Face, _) => move_to(self, 0.0),
             (Cut::Span([start, end]), _) => {
                 move_to(self, start);
-                self.resize(feature, need.feature, Quantity::along(need.shape), end - start);
+                self.resize(feature, need, Quantity::along(need.shape), end - start);
             }
             (Cut::Thread, Some(thread)) => {
                 self.state_class(&node, "oam:Thread");
                 self.copy_onto(&node, self.stated(thread.like, "oam:threadSize oam:threadPitch"));
-                thread
-                    .form
-                    .into_iter()
-                    .for_each(|(major, ..)| self.resize(feature, need.feature, Quantity::DIAMETER, major));
+                thread.form.into_iter().for_each(|(major, ..)| self.resize(feature, need, Quantity::DIAMETER, major));
             }
             (Cut::Whole | Cut::Thread, _) => {}
         }

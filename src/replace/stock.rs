@@ -28,7 +28,7 @@ pub fn product_of(facts: &Facts, part: Term) -> FxHashSet<Term> {
 }
 
 pub struct Stock<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     /// Subject and object of each stated triple that links two things, by subject.
     links: Vec<[Term; 2]>,
     /// For each term, where its links begin.

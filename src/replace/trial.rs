@@ -118,7 +118,8 @@ impl<'a> Trial<'a> {
             .chain([(candidate, self.needs.part)])
             .collect();
         let change = seating.map(|seating| {
-            substitute(Counterparts::new(&self.model, shelf, &self.needs, candidate, &seating), self.site, &steps)
+            let new = Counterparts::new(&self.model, self.stock.model.facts(), shelf, &self.needs, candidate, &seating);
+            substitute(new, self.site, &steps)
         });
         Judged { candidate, sheet, rework, change, heirs, is_confirmed: false }
     }

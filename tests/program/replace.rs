@@ -214,6 +214,26 @@ fn fits_threads_lengths_and_requirements_are_needs() {
 }
 
 #[test]
+fn a_reworked_fit_is_written_with_its_basic_size_and_its_limits() {
+    let model = ":lever oam:hasComponent :arm, :bush . :arm cpm:hasFeature :eye . :bush cpm:hasFeature :outside .
+        :eye a oam:CylindricalHole ; oam:diameter 16 . :outside a oam:CylindricalShaft ; oam:diameter 16 .
+        :press oam:associates :arm, :bush ; oam:hasFeatureAssociation [ oam:mates :eye, :outside ; oam:fitDesignation 'H7/r6' ] .";
+    let catalog =
+        ":thick cpm:hasFeature :wall . :wall a oam:CylindricalShaft ; oam:diameter 18 ; oam:hasTolerance :stock .
+        :stock a oam:DimensionalTolerance ; oam:toleranceClass 'h9' .";
+    for own in ["", ":outside oam:hasTolerance [ a oam:DimensionalTolerance ; oam:toleranceClass 'r6' ] ."] {
+        let folder = Folder::with(&[("m.ttl", &format!("{model} {own}")), ("c.ttl", catalog)]);
+        folder
+            .oam(&["replace", "m.ttl", "--artifact=bush", "--catalog=c.ttl", "--candidate=thick", "-o", "new.ttl"])
+            .exits(0);
+        // ISO 286 at 16 mm: r6 is +23 to +34 µm.
+        let pattern = ":wall oam:diameter 16 ; oam:hasTolerance [ oam:minSize 16.023 ; oam:maxSize 16.034 ] .
+            [] oam:resultingFit oam:InterferenceFit FILTER NOT EXISTS { :stock ?p ?o }";
+        assert!(holds(&folder, "new.ttl", pattern), "{own}");
+    }
+}
+
+#[test]
 fn the_written_model_has_the_new_part_a_trace_and_the_old_answers() {
     let folder = Folder::with(&[]);
     let replace = |more: &[&str]| {

@@ -1,15 +1,13 @@
 //! Compares one offered feature with one that is needed. Rework only ever removes material.
 
 use super::needs::{FeatureNeed, Needs, SizeNeed, ThreadNeed, thread_form};
-use super::sheet::{Cut, NOT_STATED, Outcome, Sheet, Stage, Step, Words, figure, range};
+use super::sheet::{Cut, EXACT, NOT_STATED, Outcome, Sheet, Stage, Step, Words, figure, range};
 use super::shelf::{Quantity, Shape, Shelf};
 use crate::graph::Term;
 use crate::mechanics::alignment::{Form, Locus, NEAR};
 
 /// A nominal size may be off by as much as rounding it to four decimals of an inch does.
 const ROUNDING: f64 = 0.0013;
-/// Limits are exact, but for the last bits of a float.
-const EXACT: f64 = 1e-7;
 
 #[derive(Clone, Copy)]
 pub struct Offered {

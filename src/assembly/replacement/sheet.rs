@@ -104,6 +104,8 @@ pub struct Words {
 }
 
 pub const NOT_STATED: &str = "not stated";
+/// Limits are exact, but for the last bits of a float.
+pub const EXACT: f64 = 1e-7;
 
 /// How many comparisons had each outcome, and the first stage with each.
 #[derive(Clone, Copy, Debug, Default)]
