@@ -127,18 +127,22 @@ impl<'a> Stock<'a> {
         self.marks.get(subject.index()).is_some_and(|mark| mark & SHELVED != 0)
     }
 
-    /// Takes the candidates from the shelf, with their flows and functional associations. Returns all that this took.
+    /// Takes the candidates from the shelf, with their flows, functional associations and dimensions. Returns all that this took.
     pub fn take(&mut self, candidates: &[Term]) -> FxHashSet<Term> {
         let mut taken: FxHashSet<Term> = self.unshelve(candidates.to_vec()).into_iter().collect();
-        let [flow, functional, joint] =
-            ["cpm:Flow", "cpm:FunctionalAssociation", "oam:ArtifactAssociation"].map(|word| self.class(word));
+        let [flow, functional, joint, tolerance] =
+            ["cpm:Flow", "cpm:FunctionalAssociation", "oam:ArtifactAssociation", "oam:Tolerance"]
+                .map(|word| self.class(word));
         // The joints of a catalog's own assembly come along only with that assembly.
         let (holders, mut pointing) = (self.class("oam:hasArtifactAssociation"), Vec::new());
         for &[subject, _] in self.links.iter().filter(|link| self.is(link[0], SHELVED) && taken.contains(&link[1])) {
             let is_inner_joint =
                 || joint.has(subject) && holders.subjects(subject).any(|assembly| taken.contains(&assembly));
-            let is_its_own = || self.onward(subject).any(|other| self.is(other, FOREIGN) && taken.contains(&other));
-            if (flow.has(subject) || functional.has(subject)) && is_its_own() || is_inner_joint() {
+            let ends = || self.onward(subject).filter(|&other| self.is(other, FOREIGN));
+            let is_kept = flow.has(subject)
+                || functional.has(subject)
+                || tolerance.has(subject) && ends().all(|end| !self.is(end, SHELVED));
+            if is_kept && ends().any(|end| taken.contains(&end)) || is_inner_joint() {
                 pointing.push(subject);
             }
         }

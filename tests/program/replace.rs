@@ -214,6 +214,28 @@ fn fits_threads_lengths_and_requirements_are_needs() {
 }
 
 #[test]
+fn the_faces_that_only_a_chain_concerns_are_needed_too() {
+    let spacer = |name: &str, deviation: f64| {
+        format!(
+            ":{name} cpm:hasFeature :{name}Foot, :{name}Head .
+             :{name}Foot a oam:PlanarFace ; oam:origin '0 0 0' ; oam:axis '0 0 -1' .
+             :{name}Head a oam:PlanarFace ; oam:origin '0 0 10' ; oam:axis '0 0 1' .
+             :{name}Height a oam:DimensionalTolerance ; oam:between :{name}Foot, :{name}Head ; oam:nominal 10 ; oam:plusMinus {deviation} ."
+        )
+    };
+    for links in ["oam:adds :oldHeight", "oam:fromFeature :top ; oam:toFeature :oldHead"] {
+        let model = format!(
+            "{} :stand oam:hasComponent :base, :old . :base cpm:hasFeature :top . :top a oam:PlanarFace ; oam:origin '0 0 0' ; oam:axis '0 0 1' .
+             :seat oam:associates :base, :old ; oam:hasFeatureAssociation [ oam:mates :top, :oldFoot ; oam:hasConstraint [ a oam:Incidence ] ] .
+             :reach {links} ; oam:upperLimit 10.2 .",
+            spacer("old", 0.1)
+        );
+        let catalog = spacer("fine", 0.2) + &spacer("rough", 0.3);
+        assert_eq!(verdicts(&search(&model, "old", &catalog)), ["fine fits sizes", "rough no checks"], "{links}");
+    }
+}
+
+#[test]
 fn a_reworked_fit_is_written_with_its_basic_size_and_its_limits() {
     let model = ":lever oam:hasComponent :arm, :bush . :arm cpm:hasFeature :eye . :bush cpm:hasFeature :outside .
         :eye a oam:CylindricalHole ; oam:diameter 16 . :outside a oam:CylindricalShaft ; oam:diameter 16 .
@@ -263,6 +285,7 @@ fn one_usage_or_all_are_replaced() {
     let quantities = |more: &[&str]| {
         folder.oam(&[&["replace", &example(GEARBOX), "--catalog", &bearings, "-o", "new.ttl"], more].concat()).exits(0);
         folder.oam(&["check", "--fail-on", "warning", "new.ttl"]).exits(0);
+        assert!(!std::fs::read_to_string(folder.path("new.ttl")).unwrap().contains("B-300"));
         let bill = folder.oam(&["bom", "--format=json", "new.ttl"]).json();
         let parts =
             bill["parts"].as_array().unwrap().iter().filter(|part| part["name"].as_str().unwrap().contains("earing"));
