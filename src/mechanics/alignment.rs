@@ -20,6 +20,8 @@ pub const NEAR: f64 = 0.02;
 const PARALLEL: f64 = 1e-3;
 /// How many wanted features are tried at each step, since the first may be the one that is missing or misplaced.
 const TRIED: usize = 3;
+/// How many holes and shafts along a slide are asked for it. In a wrong pose none answers, and a plate may have hundreds.
+const MOST_ALONG: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
@@ -241,10 +243,11 @@ fn turns(wanted: &[Wanted], anchor: &Locus, pose: &Pose) -> Amounts {
 /// Slides along the first free direction by what no later slide will disturb, and so on.
 fn slide(wanted: &[Wanted], free: &[Vector], pose: &Pose, visit: Visit) -> ControlFlow<()> {
     let Some((&direction, later)) = free.split_first() else { return visit(pose) };
+    let runs_along = |locus: &Locus| locus.form == Form::Line && are_parallel(locus.axis, direction);
     let suggest = |Wanted { locus, options }: &Wanted| {
         let mut amounts = Amounts::new();
         for option in options.iter().map(|option| option.moved(pose)).filter(|option| locus.faces_as(option)) {
-            if locus.form == Form::Line && are_parallel(locus.axis, direction) {
+            if runs_along(locus) {
                 let span = locus.span_of(&option).zip(locus.length).filter(|_| locus.offset(&option) <= NEAR);
                 let way = locus.axis.dot(&direction).signum();
                 amounts
@@ -265,6 +268,8 @@ fn slide(wanted: &[Wanted], free: &[Vector], pose: &Pose, visit: Visit) -> Contr
     // A face stops a part more surely than the end of a cylinder does.
     let is_line = |each: &&Wanted| each.locus.form == Form::Line;
     let order = wanted.iter().filter(|each| !is_line(each)).chain(wanted.iter().filter(is_line));
+    let mut along = 0..MOST_ALONG;
+    let order = order.filter(|each| !runs_along(&each.locus) || each.locus.length.is_some() && along.next().is_some());
     for amount in suggested(order, suggest) {
         slide(wanted, later, &(Translation3::from(direction * amount) * pose), visit)?;
     }

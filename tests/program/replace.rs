@@ -153,6 +153,19 @@ fn a_hole_pattern_matches_in_any_frame_and_order() {
 }
 
 #[test]
+fn one_misplaced_hole_of_a_grid_is_the_only_one_named() {
+    let grid = |slip: f64| -> Vec<_> {
+        let hole = |n: u8| (f64::from(n % 5) * 10.0 + if n == 13 { slip } else { 0.0 }, f64::from(n / 5) * 12.0, 5.0);
+        (0..20).map(hole).collect()
+    };
+    let lifted = |[x, y, z]: [f64; 3], weight: f64| format!("{} {x} {}", 7.0 * weight - y, z + 30.0 * weight);
+    let catalog = plate("right", &grid(0.0), lifted) + &plate("wrong", &grid(1.0), lifted);
+    let run = search(&plate("old", &grid(0.0), plain), "old", &catalog);
+    assert_eq!(verdicts(&run), ["right fits sizes", "wrong no structure"]);
+    assert_eq!(run.prints("1 mm away").out.matches("\"failed\"").count(), 1);
+}
+
+#[test]
 fn holes_are_judged_by_the_pins_and_each_serves_once() {
     let sized = |diameter: f64| HOLES.map(|(x, y, _)| (x, y, diameter));
     let catalog = [

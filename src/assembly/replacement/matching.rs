@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::feature::{Offered, Pairing};
@@ -31,6 +32,8 @@ pub struct Matching<'a> {
     prospects: Few<SmallVec<[Prospect; 4]>>,
     /// For each need, how it compares with no feature at all.
     absences: Few<Tally>,
+    /// For each need, whether a hole or slot of its size is sure to be left over, so that none can be cut for it.
+    has_spare: Few<bool>,
     is_from_cad: bool,
 }
 
@@ -42,7 +45,8 @@ impl<'a> Matching<'a> {
         let offered = features.iter().map(|&feature| Offered { feature, shape: shelf.shape(feature), locus: None });
         let offered = offered.filter(|offered| offered.shape != Shape::Constructed).collect();
         let is_from_cad = features.iter().any(|&feature| shelf.inferred.has(feature));
-        let mut matching = Matching { shelf, needs, offered, prospects: Few::new(), absences: Few::new(), is_from_cad };
+        let (prospects, absences, has_spare) = Default::default();
+        let mut matching = Matching { shelf, needs, offered, prospects, absences, has_spare, is_from_cad };
         for number in 0..needs.features.len() {
             let pairing = matching.pairing(number);
             let alike = matching.offered.iter().enumerate();
@@ -52,7 +56,12 @@ impl<'a> Matching<'a> {
                 pairing.compare_sizes(offered, &mut sheet);
                 Prospect { offered: position, sizes: sheet.tally, is_off_port: false }
             });
-            let (prospects, mut absent) = (prospects.collect(), Sheet::default());
+            let (prospects, mut absent): (SmallVec<[Prospect; 4]>, _) = (prospects.collect(), Sheet::default());
+            let shape = pairing.need.shape;
+            let sized = prospects.iter().filter(|prospect| !prospect.sizes.fails_by(Stage::Sizes));
+            let sized = sized.filter(|prospect| matching.offered[prospect.offered].shape == shape);
+            let takers = || needs.features.iter().filter(|other| other.shape.admits(shape) != Some(false)).count();
+            matching.has_spare.push(matches!(shape, Shape::Hole | Shape::Slot) && sized.count() >= takers());
             pairing.compare_nothing(matching.may_be_unlisted(number), true, &mut absent);
             matching.prospects.push(prospects);
             matching.absences.push(absent.tally);
@@ -129,10 +138,10 @@ impl<'a> Matching<'a> {
         let (mut costs, mut choice, mut total) = (Few::<SmallVec<[f64; 4]>>::new(), Choice::new(), 0.0);
         for (need, prospects) in self.prospects.iter().enumerate() {
             let row: SmallVec<[f64; 4]> = prospects.iter().map(|prospect| self.cost(need, prospect, moved)).collect();
-            let best = (0..row.len())
-                .min_by(|&a, &b| row[a].total_cmp(&row[b]))
-                .filter(|&best| row[best] < self.absence_cost(need));
-            total += best.map_or_else(|| self.absence_cost(need), |best| row[best]);
+            let cheapest = (0..row.len()).min_by(|&a, &b| row[a].total_cmp(&row[b]));
+            let best = cheapest.filter(|&best| row[best] < self.absence_cost(need));
+            let at_least = if self.has_spare[need] { cheapest } else { best };
+            total += at_least.map_or_else(|| self.absence_cost(need), |chosen| row[chosen]);
             if total >= limit {
                 return None;
             }
@@ -143,7 +152,7 @@ impl<'a> Matching<'a> {
         let needs = 0..choice.len();
         if needs.clone().any(|a| used(&choice, a).is_some() && (0..a).any(|b| used(&choice, a) == used(&choice, b))) {
             let prospect = |need: usize, column: usize| {
-                self.prospects[need].iter().position(|prospect| prospect.offered == column)
+                self.prospects[need].binary_search_by_key(&column, |prospect| prospect.offered).ok()
             };
             let columns = assign(needs.len(), self.offered.len() + needs.len(), |need, column| {
                 match column < self.offered.len() {
@@ -155,8 +164,8 @@ impl<'a> Matching<'a> {
         }
         for need in needs.clone().filter(|&need| matches!(self.needs.features[need].shape, Shape::Hole | Shape::Slot)) {
             if choice[need].is_none() {
-                let is_spare =
-                    |prospect: &Prospect| needs.clone().all(|other| used(&choice, other) != Some(prospect.offered));
+                let taken: FxHashSet<usize> = needs.clone().filter_map(|other| used(&choice, other)).collect();
+                let is_spare = |prospect: &Prospect| !taken.contains(&prospect.offered);
                 let blocking = self.prospects[need].iter().enumerate();
                 let blocking =
                     blocking.filter(|(_, prospect)| is_spare(prospect) && self.forbids_cutting(need, prospect, moved));
