@@ -1,5 +1,6 @@
 //! Every copy of every part, with its place in the world.
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use super::analysis::{Reader, Words};
@@ -10,6 +11,7 @@ use crate::mechanics::kinematics::Frame;
 use crate::{Error, Model};
 
 const MOST_OCCURRENCES: u64 = 2_000_000;
+const MOST_COPIES: u64 = 5 * MOST_OCCURRENCES;
 const MOST_PATH_BYTES: usize = 1 << 30;
 
 #[derive(Debug, Serialize)]
@@ -29,6 +31,17 @@ struct Pending {
     prefix: usize,
 }
 
+/// With subassemblies and what is not counted in pieces, which the bill of materials leaves out of its total.
+fn copies(structure: &Structure, tops: &[Term]) -> u64 {
+    let mut below: FxHashMap<Term, u64> = FxHashMap::default();
+    for &artifact in structure.top_down.iter().rev() {
+        let inner = structure.components(artifact).iter();
+        let counts = inner.map(|one| one.quantity.saturating_mul(below[&one.definition]));
+        below.insert(artifact, counts.fold(1, u64::saturating_add));
+    }
+    tops.iter().filter_map(|top| below.get(top).copied()).fold(0, u64::saturating_add)
+}
+
 /// `total` is the number of copies that the bill of materials counts.
 pub fn list<'a>(
     model: &'a Model,
@@ -41,9 +54,12 @@ pub fn list<'a>(
     if total > MOST_OCCURRENCES {
         return Err(too_many(format!("there are {total} occurrences, and at most {MOST_OCCURRENCES} can be listed")));
     }
+    if copies(structure, tops) > MOST_COPIES {
+        return Err(too_many(format!("there are more than {MOST_COPIES} copies of parts and subassemblies")));
+    }
     let words = Words::find(&model.facts().terms, geometry_reads!());
     let mut reader = Reader::new(model.facts(), &words);
-    let mut placements: rustc_hash::FxHashMap<Term, Read<Frame>> = Default::default();
+    let mut placements: FxHashMap<Term, Read<Frame>> = Default::default();
     let mut place = |component: &Component| {
         let placement =
             placements.entry(component.name()).or_insert_with(|| geometry::placement(&mut reader, component));
@@ -53,11 +69,11 @@ pub fn list<'a>(
         })
     };
     let name = |term: Term| Some(model.names().plain(term)).filter(|name| !name.is_empty());
-    let mut pending = Vec::new();
+    let (mut pending, roots) = (Vec::new(), FxHashSet::from_iter(&structure.roots));
     for &definition in tops.iter().rev() {
         let component = Component { definition, usage: None, quantity: 1 };
         // The placement of a chosen subassembly is in coordinates that are not the result's.
-        let frame = if structure.roots.contains(&definition) { place(&component)? } else { Frame::default() };
+        let frame = if roots.contains(&definition) { place(&component)? } else { Frame::default() };
         pending.push(Pending { component, listed: 0, frame, prefix: 0 });
     }
     let (mut occurrences, mut path, mut bytes) = (Vec::new(), String::new(), 0);

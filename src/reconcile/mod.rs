@@ -118,7 +118,7 @@ fn tops(lists: [&Lists<'_, '_>; 2], assembly: Option<&str>, notes: &mut Vec<Stri
         }
         return Ok([0, 1].map(|side| found[side].map_or_else(|| tops[side].clone(), |assembly| vec![assembly])));
     }
-    let claims = |side: usize| -> Vec<String> {
+    let claims = |side: usize| -> FxHashSet<String> {
         tops[side].iter().flat_map(|&top| nesting::claims(lists[side].model, top)).map(normal).collect()
     };
     let claims = [claims(0), claims(1)];

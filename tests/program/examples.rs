@@ -60,9 +60,11 @@ fn reuse_is_counted_without_listing_the_copies() {
     let folder = Folder::with(&[
         ("deep.ttl", &model(4)),
         ("deeper.ttl", &model(7)),
+        ("empty.ttl", &(model(4) + ":a4 oam:hasUsage [ oam:usageOf :glue ; oam:asRequired true ] .")),
         ("ring.ttl", ":a oam:hasComponent :b . :b oam:hasComponent :a ."),
     ]);
     folder.oam(&["bom", "--format", "csv", "deep.ttl"]).exits(0).prints("'=cmd|x,1000000000000");
     folder.oam(&["bom", "deeper.ttl"]).exits(2).says("cannot be counted");
+    folder.oam(&["bom", "--occurrences", "empty.ttl"]).exits(2).says("copies of parts and subassemblies");
     folder.oam(&["bom", "ring.ttl"]).exits(2).says("cycle").says("ring.ttl:1");
 }

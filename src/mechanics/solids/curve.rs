@@ -23,7 +23,8 @@ impl Knots {
     /// `None` unless the knots suit that many control points.
     pub fn new(degree: usize, values: Vec<f64>, points: usize) -> Option<Self> {
         let is_valid = (1..=MAX_DEGREE).contains(&degree) && points > degree && values.len() == points + degree + 1;
-        (is_valid && values.is_sorted() && values[degree] < values[points]).then_some(Self { degree, values })
+        let has_range = || values.is_sorted() && (values[points] - values[degree]).is_normal();
+        (is_valid && has_range()).then_some(Self { degree, values })
     }
 
     /// De Boor's algorithm, at a share of the whole range.

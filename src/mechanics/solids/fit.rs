@@ -84,6 +84,13 @@ mod tests {
     }
 
     #[test]
+    fn knots_need_a_range_that_can_be_divided() {
+        for end in [0.0, 1e308, f64::INFINITY, f64::NAN] {
+            assert!(Knots::new(1, vec![-end, -end, end, end], 2).is_none(), "{end}");
+        }
+    }
+
+    #[test]
     fn a_cone_and_a_parabola_are_no_cylinders() {
         assert!(matches!(quarter(5.2, 0.5f64.sqrt()), Surface::Other));
         assert!(matches!(quarter(5.0, 1.0), Surface::Other));
