@@ -21,6 +21,12 @@ pub fn written_scale(reader: &Reader<'_>, holder: Term, property: &str) -> Optio
     Scale::after_conversion(terms.text(original[2]))
 }
 
+/// An integer if it has no point, as it would be in Turtle.
+pub fn numeral(digits: &str) -> Bound {
+    let datatype = if digits.contains('.') { "decimal" } else { "integer" };
+    Value::parse(digits, &format!("{XSD}{datatype}"), None).map_or(Bound::Nothing, Bound::Value)
+}
+
 fn restate(reader: &mut Reader<'_>, holder: Term) {
     let terms = reader.terms();
     for row in reader.peek("aux:loadedValue", &[holder]) {
@@ -32,7 +38,6 @@ fn restate(reader: &mut Reader<'_>, holder: Term) {
         let Some((from, to)) = units.filter(|(from, to)| from != to) else { continue };
         // A wrong dimension is a finding of its own.
         let Ok(number) = convert_text(&format!("{} {from}", terms.text(row[2])), to) else { continue };
-        let number = Value::parse(&number, &format!("{XSD}decimal"), None).map_or(Bound::Nothing, Bound::Value);
-        reader.state("aux:restated", vec![Bound::Term(holder), Bound::Term(row[1]), number], &premises);
+        reader.state("aux:restated", vec![Bound::Term(holder), Bound::Term(row[1]), numeral(&number)], &premises);
     }
 }

@@ -10,6 +10,7 @@ use nalgebra::{IsometryMatrix3, Matrix6, Rotation3, Translation3, Unit, Vector6}
 use smallvec::SmallVec;
 
 use super::kinematics::Vector;
+use super::vector::{across, perpendiculars};
 
 /// Carries the coordinates of the offered part to those of the wanted one.
 pub type Pose = IsometryMatrix3<f64>;
@@ -47,10 +48,6 @@ pub fn are_parallel(a: Vector, b: Vector) -> bool {
     a.cross(&b).norm_squared() < PARALLEL * PARALLEL
 }
 
-fn aside(vector: Vector, axis: Vector) -> Vector {
-    vector - axis * axis.dot(&vector)
-}
-
 impl Locus {
     pub fn moved(&self, pose: &Pose) -> Locus {
         Locus {
@@ -76,7 +73,7 @@ impl Locus {
     pub fn offset(&self, other: &Locus) -> f64 {
         let between = other.origin - self.origin;
         match self.form {
-            Form::Line => aside(between, self.axis).norm(),
+            Form::Line => across(between, self.axis).norm(),
             Form::Plane => between.dot(&self.axis),
             Form::Point => between.norm(),
         }
@@ -152,8 +149,8 @@ pub fn refined(pose: &Pose, pairs: &[(Locus, Locus)]) -> Pose {
         if !wanted.faces_as(&offered) || wanted.offset(&offered).abs() > NEAR {
             continue;
         }
-        let first = square_to(wanted.axis);
-        let directions = [first, wanted.axis.cross(&first), wanted.axis];
+        let [first, second] = perpendiculars(wanted.axis);
+        let directions = [first, second, wanted.axis];
         let (held, tilts) = match wanted.form {
             Form::Line => (0..2, 0..2),
             Form::Plane => (2..3, 0..2),
@@ -169,14 +166,10 @@ pub fn refined(pose: &Pose, pairs: &[(Locus, Locus)]) -> Pose {
     Pose::from_parts(Translation3::from(centre - turn * centre + step.xyz()), turn) * pose
 }
 
-fn square_to(axis: Vector) -> Vector {
-    aside(if axis.x.abs() < 0.9 { Vector::x() } else { Vector::y() }, axis).normalize()
-}
-
 fn rotation_between(from: Vector, to: Vector) -> Rotation3<f64> {
     let basis = |z: Vector| {
-        let x = square_to(z);
-        Rotation3::from_basis_unchecked(&[x, z.cross(&x), z])
+        let [x, y] = perpendiculars(z);
+        Rotation3::from_basis_unchecked(&[x, y, z])
     };
     basis(to) * basis(from).inverse()
 }
@@ -190,8 +183,8 @@ fn turn_and_slide(wanted: &[Wanted], anchor: &Locus, start: &Pose, visit: Visit)
             Form::Point => visit(&pose)?,
             Form::Line => slide(wanted, &[axis], &pose, visit)?,
             Form::Plane => {
-                let first = wanted.iter().find_map(|each| aside(each.locus.axis, axis).try_normalize(PARALLEL));
-                let first = first.unwrap_or_else(|| square_to(axis));
+                let first = wanted.iter().find_map(|each| across(each.locus.axis, axis).try_normalize(PARALLEL));
+                let first = first.unwrap_or_else(|| perpendiculars(axis)[0]);
                 slide(wanted, &[first, axis.cross(&first)], &pose, visit)?;
             }
         }
@@ -214,13 +207,13 @@ fn turns(wanted: &[Wanted], anchor: &Locus, pose: &Pose) -> Amounts {
     let axis = anchor.axis;
     let angle = |from: Vector, to: Vector| axis.dot(&from.cross(&to)).atan2(from.dot(&to));
     let arm = |locus: &Locus| match locus.form {
-        Form::Line if are_parallel(locus.axis, axis) => aside(locus.origin - anchor.origin, axis),
-        Form::Point if anchor.form != Form::Plane => aside(locus.origin - anchor.origin, axis),
+        Form::Line if are_parallel(locus.axis, axis) => across(locus.origin - anchor.origin, axis),
+        Form::Point if anchor.form != Form::Plane => across(locus.origin - anchor.origin, axis),
         _ => Vector::zeros(),
     };
     let heading = |locus: &Locus| {
         let directions = [Some(locus.axis).filter(|_| locus.form != Form::Point), locus.across];
-        directions.into_iter().flatten().find_map(|direction| aside(direction, axis).try_normalize(PARALLEL))
+        directions.into_iter().flatten().find_map(|direction| across(direction, axis).try_normalize(PARALLEL))
     };
     // The longest arm gives the truest angle.
     let mut order: SmallVec<[(f64, &Wanted); 8]> = wanted.iter().map(|each| (arm(&each.locus).norm(), each)).collect();
@@ -256,7 +249,7 @@ fn slide(wanted: &[Wanted], free: &[Vector], pose: &Pose, visit: Visit) -> Contr
             }
             let normal = match locus.form {
                 Form::Plane => locus.axis,
-                Form::Line => aside(direction, locus.axis),
+                Form::Line => across(direction, locus.axis),
                 Form::Point => direction,
             };
             if normal.dot(&direction).abs() > PARALLEL && later.iter().all(|next| normal.dot(next).abs() < PARALLEL) {

@@ -1,6 +1,18 @@
-//! Points, directions and matrices as people type them.
+//! Points, directions and matrices as people type them, and what is square to an axis.
 
+use super::kinematics::Vector;
 use super::units::convert_text;
+
+/// The part of `vector` at right angles to the unit vector `axis`.
+pub fn across(vector: Vector, axis: Vector) -> Vector {
+    vector - axis * axis.dot(&vector)
+}
+
+/// Two unit vectors that make a right-handed triad with this one, near to x and y.
+pub fn perpendiculars(axis: Vector) -> [Vector; 2] {
+    let first = across(if axis.x.abs() < 0.9 { Vector::x() } else { Vector::y() }, axis).normalize();
+    [first, axis.cross(&first)]
+}
 
 /// Reads `length` numbers with spaces, commas or semicolons between them, and perhaps brackets around them.
 pub fn parse_vector(text: &str, length: usize) -> Result<Vec<f64>, String> {
@@ -38,8 +50,8 @@ mod tests {
 
     #[test]
     fn wrong_counts_and_words_are_refused() {
-        for text in ["", "0 0", "0 0 0 1", "0 0 z", "0 0 NaN", "0 0 inf", "1,5 0"] {
-            assert_eq!(parse_vector(text, 3).is_err(), text != "1,5 0", "{text}");
+        for text in ["", "0 0", "0 0 0 1", "0 0 z", "0 0 NaN", "0 0 inf", "1,5 0,5"] {
+            assert!(parse_vector(text, 3).is_err(), "{text}");
         }
     }
 }

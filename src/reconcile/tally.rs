@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use bigdecimal::{BigDecimal, ToPrimitive, Zero};
+use bigdecimal::{BigDecimal, Zero};
 use serde::Serialize;
 
 use crate::Location;
 use crate::assembly::amounts::{AS_REQUIRED, Cut, Portion, factor, number};
 use crate::graph::Term;
+use crate::mechanics::tolerance::float;
 
 /// The units that a list's bare lengths may be in.
 pub const LENGTH_UNITS: [&str; 5] = ["mm", "cm", "m", "in", "ft"];
@@ -29,10 +30,6 @@ pub struct Stated {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
     pub location: Option<Location>,
-}
-
-fn float(number: &BigDecimal) -> f64 {
-    number.to_f64().unwrap_or(f64::NAN)
 }
 
 /// Half the last place of a number, which is taken to be the second decimal or a later one.

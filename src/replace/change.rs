@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::graph::vocabulary::{DECIMAL, INTEGER};
 use crate::graph::{Term, Terms, Triple};
 use crate::mechanics::kinematics::Vector;
+use crate::words::rounded;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
@@ -23,7 +24,7 @@ impl From<Term> for Node {
 
 /// Nine decimals, so that the noise of a rotation reads as 0.
 fn numeral(number: f64) -> String {
-    ((number * 1e9).round() / 1e9 + 0.0).to_string()
+    rounded(number, 9)
 }
 
 impl From<Vector> for Node {

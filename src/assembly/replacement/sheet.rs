@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::shelf::Quantity;
+use crate::words::rounded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -171,7 +172,7 @@ impl Sheet {
 
 /// To four decimals, without trailing zeros.
 pub fn figure(number: f64) -> String {
-    ((number * 1e4).round() / 1e4 + 0.0).to_string()
+    rounded(number, 4)
 }
 
 /// Infinite limits are left out.

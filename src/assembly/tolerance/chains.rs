@@ -5,13 +5,14 @@ use std::sync::Arc;
 use bigdecimal::BigDecimal;
 use rustc_hash::FxHashSet;
 
-use super::copies::{Vector, WORLD};
+use super::copies::WORLD;
 use super::routes::Network;
-use super::{Obstacle, exact, fit_words, number, single, sizes, well_spelt};
-use crate::assembly::analysis::{Analysis, Reader, text};
+use super::{Obstacle, exact, fit_words, number, single, sizes, vector, well_spelt};
+use crate::assembly::analysis::{Analysis, Reader, count, text};
 use crate::assembly::geometry::geometry_reads;
 use crate::engine::{Bound, SHARED};
 use crate::graph::{Fact, Term, local_name};
+use crate::mechanics::kinematics::Vector;
 use crate::mechanics::tolerance::stack::{Limits, Link, Method, range, shares};
 use crate::mechanics::tolerance::{Band, float};
 
@@ -114,7 +115,7 @@ impl Chains {
                 Obstacle::missing(chain, "has neither links nor both oam:fromFeature and oam:toFeature")
             })?;
             let scope = reader.value(chain, "aux:chainOf").unwrap_or(WORLD);
-            let axis = single(reader, chain, "oam:axis")?.and_then(|_| reader.vector(chain, "oam:axis"));
+            let axis = single(reader, chain, "oam:axis")?.and_then(|_| vector(reader, chain, "oam:axis"));
             contributors = self.between(reader, scope, ends.into(), axis)?;
         }
         Ok(Chain { contributors, limits, method })
@@ -185,7 +186,7 @@ fn run(reader: &mut Reader<'_>) {
         let largest =
             shares(&links, chain.method).into_iter().zip(&chain.contributors).max_by(|a, b| a.0.total_cmp(&b.0));
         let (share, source) = largest.map_or((0.0, term), |(share, one)| (share, one.source));
-        let percent = crate::assembly::analysis::count((100.0 * share).round() as usize);
+        let percent = count((100.0 * share).round() as usize);
         reader.state("aux:largestShare", vec![subject(), Bound::Term(source), percent], &premises);
     });
 }

@@ -7,9 +7,8 @@ use crate::assembly::analysis::Reader;
 use crate::assembly::geometry::placement;
 use crate::assembly::structure::Component;
 use crate::graph::Term;
-use crate::mechanics::kinematics::Frame;
+use crate::mechanics::kinematics::{Frame, Vector};
 
-pub type Vector = [f64; 3];
 /// The usages and plain components that lead from an assembly down to one copy.
 pub type Path = Vec<Term>;
 
@@ -17,24 +16,6 @@ pub type Path = Vec<Term>;
 pub const WORLD: Term = Term::NONE;
 /// Ends the search in a containment cycle.
 const MAX_DEPTH: usize = 200;
-
-pub fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-/// `a + factor * b`.
-pub fn moved(a: Vector, factor: f64, b: Vector) -> Vector {
-    [0, 1, 2].map(|i| a[i] + factor * b[i])
-}
-
-pub fn unit(vector: Vector) -> Option<Vector> {
-    let length = dot(vector, vector).sqrt();
-    (length > 1e-9 && length.is_finite()).then(|| vector.map(|part| part / length))
-}
-
-pub fn cosine(a: Vector, b: Vector) -> Option<f64> {
-    Some(dot(unit(a)?, unit(b)?))
-}
 
 #[derive(Clone)]
 enum Ways {
@@ -129,5 +110,5 @@ pub fn place(
         frame =
             frame.compose(&placement(reader, &component).map_err(|lack| Obstacle::missing(lack.about, &lack.text))?);
     }
-    Ok([frame.place_point(point.into()).into(), frame.place_direction(direction.into()).into()])
+    Ok([frame.place_point(point), frame.place_direction(direction)])
 }

@@ -16,10 +16,11 @@ pub use sizes::SIZES;
 pub use threads::THREADS;
 
 use super::analysis::Reader;
+use super::values::numeral;
 use crate::engine::Bound;
 use crate::graph::value::Value;
-use crate::graph::vocabulary::XSD;
 use crate::graph::{Term, local_name};
+use crate::mechanics::kinematics::Vector;
 use crate::mechanics::tolerance::plain;
 
 /// The words that [`sizes`] reads, followed by others.
@@ -112,7 +113,14 @@ fn definition(reader: &mut Reader<'_>, feature: Term) -> Term {
     reader.value(feature, "oam:usageOf").unwrap_or(feature)
 }
 
+fn vector(reader: &mut Reader<'_>, thing: Term, property: &str) -> Option<Vector> {
+    reader.vector(thing, property).map(Vector::from)
+}
+
+fn unit(vector: Vector) -> Option<Vector> {
+    vector.try_normalize(1e-9).filter(|_| vector.norm().is_finite())
+}
+
 fn number(value: &BigDecimal) -> Bound {
-    let datatype = if value.is_integer() { "integer" } else { "decimal" };
-    Value::parse(&plain(value), &format!("{XSD}{datatype}"), None).map_or(Bound::Nothing, Bound::Value)
+    numeral(&plain(value))
 }

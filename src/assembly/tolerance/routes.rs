@@ -10,12 +10,14 @@ use bigdecimal::{BigDecimal, Signed, Zero};
 use rustc_hash::FxHashMap;
 
 use super::chains::Contributor;
-use super::copies::{Hierarchy, Path, Vector, WORLD, cosine, definition_of, dot, moved, place, unit};
-use super::{Obstacle, exact, fits, sizes};
+use super::copies::{Hierarchy, Path, WORLD, definition_of, place};
+use super::{Obstacle, exact, fits, sizes, unit, vector};
 use crate::assembly::analysis::Reader;
 use crate::graph::Term;
+use crate::mechanics::kinematics::Vector;
 use crate::mechanics::tolerance::stack::{Link, worst_case};
 use crate::mechanics::tolerance::{Band, float};
+use crate::mechanics::vector::across;
 
 /// Reuse can multiply a small model into any number of copies.
 const MAX_VISITED: usize = 200_000;
@@ -46,6 +48,7 @@ enum Shape {
 struct Geometry {
     shape: Shape,
     origin: Vector,
+    /// A unit vector, or zero for a point that has none.
     axis: Vector,
 }
 
@@ -56,7 +59,7 @@ impl Geometry {
 
     /// Whether the whole feature has one coordinate along the direction.
     fn is_square_to(&self, direction: Vector) -> bool {
-        let cosine = cosine(self.axis, direction).unwrap_or_default().abs();
+        let cosine = self.axis.dot(&direction).abs();
         match self.shape {
             Shape::Face | Shape::Plane => cosine > 1.0 - NEAR * NEAR,
             Shape::Axis => cosine < NEAR,
@@ -66,9 +69,8 @@ impl Geometry {
 
     /// The shortest way to the other feature.
     fn offset_to(&self, other: &Geometry) -> Vector {
-        let axis = [self, other].into_iter().find(|one| one.shape == Shape::Axis).map_or([0.0; 3], |one| one.axis);
-        let offset = moved(other.origin, -1.0, self.origin);
-        moved(offset, -dot(offset, axis), axis)
+        let axis = [self, other].into_iter().find(|one| one.shape == Shape::Axis).map(|one| one.axis);
+        across(other.origin - self.origin, axis.unwrap_or_default())
     }
 }
 
@@ -86,8 +88,8 @@ fn geometry(reader: &mut Reader<'_>, spot: &Spot) -> Result<Geometry, Obstacle> 
     let lacks = |why| Obstacle::missing(spot.feature, why);
     let shape = SHAPES.into_iter().find(|(class, _)| reader.is_a(spot.feature, class));
     let (_, shape) = shape.ok_or_else(|| lacks("is not known to be a plane, an axis or a point"))?;
-    let origin = reader.vector(spot.feature, "oam:origin").ok_or_else(|| lacks("has no oam:origin"))?;
-    let axis = reader.vector(spot.feature, "oam:axis").and_then(unit).or((shape == Shape::Point).then_some([0.0; 3]));
+    let origin = vector(reader, spot.feature, "oam:origin").ok_or_else(|| lacks("has no oam:origin"))?;
+    let axis = vector(reader, spot.feature, "oam:axis").and_then(unit).or((shape == Shape::Point).then(Vector::zeros));
     let [origin, axis] = place(reader, &spot.path, origin, axis.ok_or_else(|| lacks("has no oam:axis"))?)?;
     Ok(Geometry { shape, origin, axis })
 }
@@ -234,11 +236,11 @@ impl Network {
                 .extend(link(reader, tie, &from, &to, direction)?.filter(|one| one.link.band != Band::default()));
         }
         let links: Vec<Link> = contributors.iter().map(|one| one.link.clone()).collect();
-        let along = |visit: &Visit| dot(moved(visit.geometry.origin, -1.0, first.origin), direction);
-        let span = dot(moved(last.origin, -1.0, first.origin), direction);
+        let along = |visit: &Visit| (visit.geometry.origin - first.origin).dot(&direction);
+        let span = (last.origin - first.origin).dot(&direction);
         // Faces that look at each other keep a negative gap. Back to back, with the whole route between them, they span a length.
         let is_gap = [first.shape, last.shape] == [Shape::Face; 2]
-            && dot(first.axis, last.axis) < 0.0
+            && first.axis.dot(&last.axis) < 0.0
             && !is_one_part
             && visits.iter().any(|visit| along(visit) < span - NEAR || along(visit) > NEAR);
         if axis.is_none() && !is_gap && worst_case(&links).nominal.is_negative() {
@@ -351,13 +353,9 @@ fn link(
             if reader.is_true(mate, "oam:poseOnly") {
                 return Ok(None);
             }
-            let is_coaxial = reader.is_a(mate, "oam:Coaxial") && from.shape == Shape::Axis && to.shape == Shape::Axis;
-            if is_coaxial || reader.is_a(mate, "oam:Incidence") {
-                let play = if from.shape == Shape::Axis && to.shape == Shape::Axis {
-                    play(reader, mating)?
-                } else {
-                    BigDecimal::zero()
-                };
+            let are_axes = [from.shape, to.shape] == [Shape::Axis; 2];
+            if are_axes && reader.is_a(mate, "oam:Coaxial") || reader.is_a(mate, "oam:Incidence") {
+                let play = if are_axes { play(reader, mating)? } else { BigDecimal::zero() };
                 return Ok(Some(Contributor {
                     source: mating,
                     link: Link::new(Band::around(0.into(), &play), 1.into()),
@@ -368,10 +366,9 @@ fn link(
         }
     };
     let offset = from.offset_to(to);
-    let (along, size) = (dot(offset, direction), float(&band.nominal).abs());
+    let (along, size) = (offset.dot(&direction), float(&band.nominal).abs());
     // Between axes or points, a dimension may be the straight distance or one of its components.
-    let is_aslant =
-        dot(offset, offset).sqrt() - along.abs() > NEAR && (along.abs() - size).abs() > NEAR + float(&band.width());
+    let is_aslant = offset.norm() - along.abs() > NEAR && (along.abs() - size).abs() > NEAR + float(&band.width());
     if !from.is_flat() && !to.is_flat() && is_aslant {
         return Ok(None);
     }

@@ -2,11 +2,10 @@
 
 use bigdecimal::BigDecimal;
 
-use super::{Obstacle, definition, exact, number, single, size_words, well_spelt};
+use super::{Obstacle, definition, exact, number, single, size_words, unit, vector, well_spelt};
 use crate::assembly::analysis::{Analysis, Reader, text};
 use crate::engine::Bound;
 use crate::graph::{Term, local_name};
-use crate::mechanics::kinematics::Vector;
 use crate::mechanics::tolerance::iso286::{Class, ClassError};
 use crate::mechanics::tolerance::{Band, plain};
 
@@ -78,9 +77,9 @@ fn run(reader: &mut Reader<'_>) {
 fn opposed_faces(reader: &mut Reader<'_>, tolerance: Term) -> Vec<Term> {
     let faces = reader.values(tolerance, "oam:between");
     let mut normal =
-        |face: Term| reader.is_a(face, "oam:PlanarFace").then(|| reader.vector::<3>(face, "oam:axis")).flatten();
+        |face: Term| reader.is_a(face, "oam:PlanarFace").then(|| unit(vector(reader, face, "oam:axis")?)).flatten();
     let [first, second] = faces[..] else { return Vec::new() };
-    let cosine = normal(first).zip(normal(second)).and_then(|(a, b)| super::copies::cosine(a, b));
+    let cosine = normal(first).zip(normal(second)).map(|(a, b)| a.dot(&b));
     if cosine.is_some_and(|cosine| cosine < -0.999_999) { faces } else { Vec::new() }
 }
 
@@ -89,8 +88,7 @@ fn faces_apart(reader: &mut Reader<'_>, tolerance: Term) -> Option<BigDecimal> {
     let faces: [Term; 2] = reader.values(tolerance, "oam:between").try_into().ok()?;
     let [first, second] = faces.map(|face| {
         let owner = reader.subject("cpm:hasFeature", face).filter(|_| reader.is_a(face, "oam:PlanarFace"))?;
-        let mut vector = |word| reader.vector::<3>(face, word).map(Vector::from);
-        Some((owner, vector("oam:origin")?, vector("oam:axis")?.try_normalize(0.0)?))
+        Some((owner, vector(reader, face, "oam:origin")?, unit(vector(reader, face, "oam:axis")?)?))
     });
     let ((owner, origin, normal), (other_owner, other_origin, other_normal)) = first.zip(second)?;
     let is_width = owner == other_owner && normal.cross(&other_normal).norm() < 1e-5;

@@ -186,7 +186,7 @@ impl Relation {
     }
 
     /// Whether it can be solved for the variable at all.
-    pub fn can_give(&self, variable: usize) -> bool {
+    fn can_give(&self, variable: usize) -> bool {
         self.comparison == Comparison::Equal && self.occurrences(variable) == 1
     }
 

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::{Surface, TOUCH, Vector, across, plane_axes};
+use super::{Surface, TOUCH, Vector, across, perpendiculars};
 
 /// Samples in each direction. A prime, so that they do not all fall on the knots of a regular spline.
 const GRID: usize = 7;
@@ -34,7 +34,7 @@ fn cylinder(samples: &[(Vector, Vector)]) -> Option<Surface> {
     let crossings = samples.iter().map(|(_, normal)| normal.cross(&first));
     let axis = crossings.max_by(|a, b| a.norm().total_cmp(&b.norm()))?.try_normalize(1e-6)?;
     // Seen along the axis, x² + y² = 2 a x + 2 b y + c is linear in the centre (a, b).
-    let [x_axis, y_axis] = plane_axes(axis);
+    let [x_axis, y_axis] = perpendiculars(axis);
     let (mut matrix, mut right) = (Matrix3::zeros(), Vector3::zeros());
     for (point, _) in samples {
         let (x, y) = (x_axis.dot(&(point - start)), y_axis.dot(&(point - start)));

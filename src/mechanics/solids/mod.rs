@@ -15,7 +15,9 @@ pub use fit::recognise;
 pub use layout::{Child, Layout, Node};
 pub use solid::{Face, Form, Solid, Surface};
 
-pub type Vector = nalgebra::Vector3<f64>;
+pub use super::kinematics::Vector;
+use super::vector::{across, perpendiculars};
+
 /// Carries a thing's own coordinates to those of its parent.
 pub type Placement = nalgebra::Isometry3<f64>;
 
@@ -23,17 +25,6 @@ pub type Placement = nalgebra::Isometry3<f64>;
 const TOUCH: f64 = 0.01;
 /// Unit vectors whose cross product is shorter than this are parallel (0.03°).
 const PARALLEL: f64 = 5e-4;
-
-/// The part of `vector` at right angles to the unit vector `axis`.
-fn across(vector: Vector, axis: Vector) -> Vector {
-    vector - axis * axis.dot(&vector)
-}
-
-/// Two unit vectors that make a right-handed triad with this one.
-fn plane_axes(normal: Vector) -> [Vector; 2] {
-    let first = across(Vector::ith(normal.iamin(), 1.0), normal).normalize();
-    [first, normal.cross(&first)]
-}
 
 fn is_parallel(a: Vector, b: Vector) -> bool {
     a.cross(&b).norm() < PARALLEL

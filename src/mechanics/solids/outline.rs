@@ -1,6 +1,6 @@
 //! Whether two faces in one plane cover each other.
 
-use super::{Bounds, TOUCH, Vector, plane_axes};
+use super::{Bounds, TOUCH, Vector, perpendiculars};
 
 const SCAN_LINES: usize = 48;
 /// Of the box that both faces reach into. Chords leave slivers below this where a disc fills a hole.
@@ -13,7 +13,7 @@ pub fn overlap(faces: [&[Vec<Vector>]; 2], normal: Vector) -> bool {
     // Scan lines follow the longest chord, so that a narrow rim lies along or across them.
     let chords = faces[0].iter().flat_map(|edge| edge.windows(2)).map(|chord| chord[1] - chord[0]);
     let longest = chords.max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
-    let x_axis = longest.and_then(|chord| chord.try_normalize(1e-9)).unwrap_or_else(|| plane_axes(normal)[0]);
+    let x_axis = longest.and_then(|chord| chord.try_normalize(1e-9)).unwrap_or_else(|| perpendiculars(normal)[0]);
     let y_axis = normal.cross(&x_axis);
     let flat = |point: Vector| Vector::new(x_axis.dot(&point), y_axis.dot(&point), 0.0);
     let [a, b] = faces.map(|edges| {

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use petgraph::unionfind::UnionFind;
 
 use super::bounds::Tree;
-use super::{Bounds, Placement, TOUCH, Vector, across, is_parallel, place, plane_axes};
+use super::{Bounds, Placement, TOUCH, Vector, across, is_parallel, perpendiculars, place};
 
 /// A cylinder must reach well beyond a half circle to hold or be held. Less is a fillet or the end of a slot.
 const MIN_WRAP: f64 = 200.0 / 360.0;
@@ -160,7 +160,7 @@ impl Feature {
 
     /// The share of a full turn that a cylinder's edges cover.
     fn wrap(&self) -> f64 {
-        let [x_axis, y_axis] = plane_axes(self.axis);
+        let [x_axis, y_axis] = perpendiculars(self.axis);
         let sector = |point: Vector| {
             let turn = y_axis.dot(&(point - self.origin)).atan2(x_axis.dot(&(point - self.origin))) / TAU;
             (turn.rem_euclid(1.0) * f64::from(SECTORS)) as u32 % SECTORS
