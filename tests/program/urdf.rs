@@ -72,6 +72,13 @@ fn each_fault_is_one_finding_at_its_element() {
 }
 
 #[test]
+fn a_second_root_is_a_loose_body() {
+    let text = changed("<link name=\"left_finger\"/>", "<link name=\"left_finger\"/><link name=\"lamp\"/>");
+    let robot = &run(&text, &["mobility"]).json()["assemblies"][0];
+    assert_eq!((&robot["mobility"], &robot["floating"][0]), (&(2 + 6).into(), &"lamp".into()));
+}
+
+#[test]
 fn what_is_no_robot_is_refused_with_its_place() {
     for (from, to, cause, line) in [
         ("<link name=\"flange\"/>", "<xacro:include filename=\"a.xacro\"/>", "xacro", 4),

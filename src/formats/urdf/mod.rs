@@ -91,6 +91,9 @@ pub(super) fn read(input: &mut dyn BufRead, file: &str, out: &mut Output<'_>) ->
     out.line = robot.at.line;
     out.named(&assembly, "oam:Assembly", name);
     out.text(&assembly, "oam:importedFrom", "URDF");
+    // Nothing says where a second root stands, so only the first that carries a joint is put on the ground.
+    let parents: FxHashSet<&str> = robot.joints.iter().map(|joint| joint.parent.name.as_str()).collect();
+    let grounded = roots.iter().copied().min_by_key(|root| !parents.contains(root));
     let roots: FxHashSet<&str> = roots.into_iter().collect();
     for link in &robot.links {
         let part = &links[link.name.as_str()];
@@ -101,6 +104,8 @@ pub(super) fn read(input: &mut dyn BufRead, file: &str, out: &mut Output<'_>) ->
         out.place(part, &in_millimetres(poses[link.name.as_str()]).to_homogeneous());
         if roots.contains(link.name.as_str()) {
             out.link(&assembly, "oam:rootLink", part);
+        }
+        if grounded == Some(link.name.as_str()) {
             let anchor = out.mint(&format!("{part}-anchor"));
             out.named(&anchor, "oam:FixedConnection", &format!("{} on the ground", link.name));
             out.link(&anchor, "oam:associates", part);
