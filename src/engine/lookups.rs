@@ -21,6 +21,10 @@ impl Positions {
         self.0[position / 32 % 5] |= 1 << (position % 32);
     }
 
+    fn add_all(&mut self, others: Positions) {
+        self.0.iter_mut().zip(others.0).for_each(|(own, other)| *own |= other);
+    }
+
     fn has(&self, position: usize) -> bool {
         self.0[position / 32 % 5] & 1 << (position % 32) != 0
     }
@@ -48,11 +52,17 @@ impl Lookups {
         self.listed.add(position);
     }
 
-    /// `is_again` says that the piece has run before, so that its entry may not be among the last.
-    pub fn look_up(&mut self, piece: Piece, position: usize, key: Term, is_again: bool) {
+    pub fn look_up(&mut self, piece: Piece, position: usize, key: Term) {
         let pieces = self.by_key.entry(key).or_default();
-        let mut known = pieces.iter_mut().rev().take(if is_again { usize::MAX } else { 2 });
-        match known.find(|(other, _)| *other == piece) {
+        // A piece that runs again is listed again. Merging only a full list keeps that cheap for a key that many share.
+        if pieces.len() == pieces.capacity() && pieces.len() > 2 {
+            pieces.sort_unstable_by_key(|&(piece, _)| piece);
+            pieces.dedup_by(|(piece, positions), (earlier, all)| {
+                (piece == earlier).then(|| all.add_all(*positions)).is_some()
+            });
+            pieces.reserve(pieces.len());
+        }
+        match pieces.iter_mut().rev().take(2).find(|(other, _)| *other == piece) {
             Some((_, positions)) => positions.add(position),
             None => {
                 let mut positions = Positions::default();

@@ -23,8 +23,8 @@ pub struct Statement {
 pub struct Pass<'a> {
     /// Where it notes what it looks at, if updates are expected.
     pub lookups: Option<&'a mut Lookups>,
-    /// The only pieces to do, if the others still stand.
-    pub only: Option<&'a FxHashSet<Piece>>,
+    /// The only pieces to do, if the others still stand. It adds those that the change reaches by way of these.
+    pub only: Option<&'a mut FxHashSet<Piece>>,
 }
 
 /// It runs when all that it reads is complete, and again whenever any of that changes.
@@ -48,6 +48,9 @@ pub struct Stated {
     /// These two are kept only where updates are expected.
     by_piece: FxHashMap<Piece, Vec<Fact>>,
     lookups: Option<Lookups>,
+    /// How many pieces its last run did, unless that was whole.
+    #[cfg(test)]
+    redone: Option<usize>,
 }
 
 impl Stated {
@@ -114,17 +117,21 @@ impl Maintenance<'_> {
     fn run_stale_pieces(&self, procedure: &dyn Procedure, stated: &mut Stated) -> Option<(Vec<Statement>, Vec<Fact>)> {
         // A lookup by a name that has been joined or parted finds other rows, although none of its own has changed.
         let lookups = stated.lookups.as_mut().filter(|_| self.regrouped.is_empty())?;
-        let stale = lookups.stale(self.facts, procedure.reads())?;
-        if stale.is_empty() {
-            return Some(Default::default());
-        }
-        let statements = procedure.run(self.facts, Pass { lookups: Some(lookups), only: Some(&stale) })?;
+        let mut stale = lookups.stale(self.facts, procedure.reads())?;
+        let pass = (!stale.is_empty()).then_some(Pass { lookups: Some(lookups), only: Some(&mut stale) });
+        let statements = pass.map_or(Some(Vec::new()), |pass| procedure.run(self.facts, pass))?;
+        #[cfg(test)]
+        stated.redone.replace(stale.len());
         Some((statements, stated.take(&stale)))
     }
 }
 
 #[cfg(test)]
 impl super::Engine {
+    pub fn pieces_redone(&self, name: &str) -> Option<usize> {
+        self.memory.stated[&self.procedures.iter().position(|procedure| procedure.name() == name)?].redone
+    }
+
     /// The procedures whose facts are not what a whole run would state now, or rest on premises that have gone.
     pub fn outdated_procedures(&self) -> Vec<&'static str> {
         let (facts, terms) = (&self.facts, &self.facts.terms);

@@ -158,6 +158,20 @@ fn gears_need_little_more_than_their_bearings() {
 }
 
 #[test]
+fn a_gear_that_is_fixed_to_a_frame_takes_its_axis_from_its_own_subassembly() {
+    let model = ":plant oam:hasUsage :left, :right . :left oam:usageOf :stage .
+        :right oam:usageOf :stage ; oam:hasPlacement [ oam:origin '60 0 0' ] .
+        :bolt a oam:FixedConnection ; oam:associates :left, :right .
+        :stage oam:hasComponent :sun, :arm, :planet . :foot a oam:FixedConnection ; oam:associates :sun ."
+        .to_owned()
+        + &hinge(":sun, :arm", "0 0 0")
+        + &hinge(":arm, :planet", "30 0 0")
+        + &joint(":sun, :planet", "Gear", "oam:firstLink :sun ; oam:radiusFirstLink 20 ; oam:radiusSecondLink 10");
+    // The left planet is as far from the right sun as from its own.
+    assert_eq!(counts(&report(&model, &[])), json!([2, 0]));
+}
+
+#[test]
 fn speeds_and_forces_pass_through_worms_racks_screws_and_couplings() {
     let model = ":rig oam:hasComponent :worm, :wheel, :rack, :spindle, :nut .".to_owned()
         + &joint(":worm", "Revolute", &at("0 50 0", "1 0 0"))
@@ -322,6 +336,28 @@ fn placements_of_every_form_give_world_positions_and_axes() {
     let broken =
         Folder::with(&[("m.ttl", ":top oam:hasComponent :a, :b . :a oam:hasPlacement [ oam:origin '1 2' ] .")]);
     broken.oam(&["bom", "--occurrences", "m.ttl"]).exits(2).says("one readable oam:origin");
+}
+
+#[test]
+fn frames_that_fit_either_way_round_need_their_links() {
+    // The arm's placement exchanges x and z, so the hinge is about z in one order and about x in the other.
+    let model = ":rig oam:hasComponent :base, :arm . :arm oam:hasPlacement [ oam:axis '1 0 0' ; oam:xAxis '0 0 1' ] ."
+        .to_owned()
+        + &joint(
+            ":base, :arm",
+            "Revolute",
+            "oam:firstFrame [ oam:axis '0 0 1' ] ; oam:secondFrame [ oam:axis '1 0 0' ]",
+        );
+    assert!(report(&model, &[])["unchecked"][0]["message"].as_str().unwrap().contains("needs an oam:firstLink"));
+}
+
+#[test]
+fn a_part_that_is_listed_under_a_usage_is_not_found_through_it() {
+    let model = ":rig oam:hasComponent :base ; oam:hasUsage :left . :left oam:usageOf :arm ; oam:hasComponent :tip ."
+        .to_owned()
+        + &joint(":base, :left", "Revolute", &(at("0 0 0", "0 0 1") + "; oam:firstLink :tip"));
+    let run = Folder::with(&[("m.ttl", &model)]).oam(&["mobility", "m.ttl"]);
+    run.exits(0).prints(":tip is not among the associated artifacts");
 }
 
 #[test]

@@ -93,7 +93,7 @@ impl Connection {
         if let Some(generic) = generic.filter(|_| stated.is_empty()) {
             stated = reader.values(generic, "oam:hasKinematicPair");
         }
-        let mut pairs = Vec::new();
+        let mut pairs = Vec::with_capacity(stated.len());
         for pair in stated {
             let holds = |&index: &usize| {
                 !features[index].is_empty() && !reader.peek("oam:hasKinematicPair", &[matings[index], pair]).is_empty()

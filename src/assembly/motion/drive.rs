@@ -19,13 +19,11 @@ impl Solved<'_> {
             path.extend(layout.locate(reader, layout.definition_at(top, &path), name)?);
         }
         let within = scene.follow(TOP, &path);
-        let outward =
-            |node: usize| std::iter::successors(Some(node), |&node| (node > TOP).then(|| scene.nodes[node].parent));
         let is_meant = |&joint: &usize| {
             let (joint, instance) =
                 (&self.machine.joints[joint], &scene.instances[self.machine.joints[joint].instance]);
             (instance.connection.term == last || joint.pair.is_some_and(|pair| pair.term == last))
-                && outward(instance.within).any(|node| within.contains(&node))
+                && scene.outward(instance.within).chain([TOP]).any(|node| within.contains(&node))
         };
         match (0..self.machine.joints.len()).filter(is_meant).collect::<Vec<_>>()[..] {
             [] if reader.peek("aux:joins", &[last]).is_empty() => {}

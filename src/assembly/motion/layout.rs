@@ -14,31 +14,93 @@ use crate::mechanics::kinematics::Frame;
 /// The way down from an assembly, as positions in the lists of components.
 pub type Path = SmallVec<[usize; 2]>;
 
+#[derive(Default)]
 pub struct Layout {
-    pub structure: Structure,
+    /// The components of each assembly.
+    lists: FxHashMap<Term, Vec<Component>>,
     /// Where an assembly lists a usage or definition; `None` if it does so several times.
     positions: FxHashMap<(Term, Term), Option<usize>>,
-    holders: FxHashMap<Term, Vec<Term>>,
+    holders: FxHashMap<Term, SmallVec<[Term; 2]>>,
+}
+
+fn names(component: &Component) -> impl Iterator<Item = Term> + use<> {
+    component.usage.into_iter().chain([component.definition])
 }
 
 impl Layout {
-    pub fn new(structure: Structure) -> Layout {
-        let (mut positions, mut holders) = (FxHashMap::default(), FxHashMap::<Term, Vec<Term>>::default());
-        for &assembly in &structure.top_down {
-            for (position, component) in structure.components(assembly).iter().enumerate() {
-                for name in component.usage.into_iter().chain([component.definition]) {
-                    positions.entry((assembly, name)).and_modify(|known| *known = None).or_insert_with(|| {
-                        holders.entry(name).or_default().push(assembly);
-                        Some(position)
-                    });
-                }
-            }
+    pub fn new(structure: &Structure) -> Layout {
+        let mut layout = Layout::default();
+        layout.positions.reserve(structure.top_down.len());
+        layout.holders.reserve(structure.top_down.len());
+        for &artifact in &structure.top_down {
+            layout.add(artifact, structure.components(artifact).to_vec());
         }
-        Layout { structure, positions, holders }
+        layout
     }
 
+    fn add(&mut self, assembly: Term, list: Vec<Component>) {
+        for (position, component) in list.iter().enumerate() {
+            for name in names(component) {
+                self.positions.entry((assembly, name)).and_modify(|known| *known = None).or_insert_with(|| {
+                    self.holders.entry(name).or_default().push(assembly);
+                    Some(position)
+                });
+            }
+        }
+        if !list.is_empty() {
+            self.lists.insert(assembly, list);
+        }
+    }
+
+    /// Gives an assembly other components, and returns those that it had.
+    pub fn replace(&mut self, assembly: Term, list: Vec<Component>) -> Vec<Component> {
+        let before = self.lists.remove(&assembly).unwrap_or_default();
+        for name in before.iter().flat_map(names) {
+            if self.positions.remove(&(assembly, name)).is_some() {
+                self.holders.entry(name).or_default().retain(|holder| *holder != assembly);
+            }
+        }
+        self.add(assembly, list);
+        before
+    }
+
+    pub fn components(&self, artifact: Term) -> &[Component] {
+        self.lists.get(&artifact).map_or(&[], Vec::as_slice)
+    }
+
+    /// The assemblies that list an artifact or usage.
     pub fn holders(&self, thing: Term) -> &[Term] {
-        self.holders.get(&thing).map_or(&[], Vec::as_slice)
+        self.holders.get(&thing).map_or(&[], SmallVec::as_slice)
+    }
+
+    /// The assemblies that have it as the definition of a component. A usage may have been given components too.
+    fn parents(&self, artifact: Term) -> impl Iterator<Item = Term> {
+        let has = move |&holder: &Term| {
+            self.positions[&(holder, artifact)].is_none_or(|at| self.components(holder)[at].definition == artifact)
+        };
+        self.holders(artifact).iter().copied().filter(has)
+    }
+
+    pub fn is_root(&self, artifact: Term) -> bool {
+        self.parents(artifact).next().is_none()
+    }
+
+    /// Sorts assemblies so that each lies in a later level than those in it. Whatever holds one must be among them.
+    /// `None` if there is a cycle.
+    pub fn levels(&self, assemblies: &[Term]) -> Option<Vec<Vec<Term>>> {
+        let mut waiting: FxHashMap<Term, usize> = FxHashMap::default();
+        assemblies
+            .iter()
+            .flat_map(|&inner| self.parents(inner))
+            .for_each(|outer| *waiting.entry(outer).or_default() += 1);
+        let mut level: Vec<Term> = assemblies.iter().copied().filter(|one| !waiting.contains_key(one)).collect();
+        let mut levels = Vec::new();
+        while !level.is_empty() {
+            let is_ready = |&outer: &Term| *waiting.entry(outer).and_modify(|left| *left -= 1).or_default() == 0;
+            let next = level.iter().flat_map(|&inner| self.parents(inner)).filter(is_ready).collect();
+            levels.push(std::mem::replace(&mut level, next));
+        }
+        waiting.values().all(|&left| left == 0).then_some(levels)
     }
 
     /// The things and all the assemblies that hold one of them, nearest first.
@@ -55,7 +117,7 @@ impl Layout {
 
     pub fn along(&self, mut assembly: Term, path: &[usize]) -> impl Iterator<Item = &Component> {
         path.iter().map(move |&position| {
-            let component = &self.structure.components(assembly)[position];
+            let component = &self.components(assembly)[position];
             assembly = component.definition;
             component
         })
@@ -96,7 +158,12 @@ impl Layout {
         }
         let (mut below, mut pending) = (FxHashMap::<Term, Option<Term>>::default(), vec![thing]);
         while let Some(inner) = pending.pop() {
-            for &holder in self.holders.get(&inner).filter(|_| inner != assembly).into_iter().flatten() {
+            let holders: SmallVec<[Term; 2]> = match inner {
+                _ if inner == assembly => continue,
+                _ if inner == thing => self.holders(inner).into(),
+                _ => self.parents(inner).collect(),
+            };
+            for holder in holders {
                 match below.entry(holder) {
                     Entry::Occupied(mut known) => *known.get_mut() = None,
                     Entry::Vacant(new) => {

@@ -3,16 +3,16 @@
 use std::collections::VecDeque;
 
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::connection::{Connection, Kind, left_by};
 use super::mates::Effect;
 use super::meshes::{Gear, Mesh, Settled};
 use super::pairs::{Law, StatedPair};
-use super::scene::{GROUND, Instance, Scene};
+use super::scene::{GROUND, Instance, Scene, TOP};
 use crate::assembly::geometry::{Lack, Read};
 use crate::graph::Term;
-use crate::mechanics::kinematics::{Body, Frame, Freedoms, Mechanism, Pair, PairKind, Port, Vector};
+use crate::mechanics::kinematics::{Body, Freedoms, Mechanism, Pair, PairKind, Port, Vector};
 
 /// A body with more bearings than this is a frame, and they say nothing of a gear on it.
 const MOST_BEARINGS: usize = 24;
@@ -55,6 +55,8 @@ pub struct Machine<'a> {
     pub body_of: Vec<Option<usize>>,
     /// The first node of each body.
     pub node_of: Vec<usize>,
+    /// How many joints each body has inside the subassemblies that are summarised.
+    pub unseen_joints: Vec<usize>,
     /// The gear meshes, with their joints.
     pub meshes: Vec<(usize, &'a Mesh, Settled)>,
     /// The connections and couplings that cannot be analysed.
@@ -114,7 +116,7 @@ impl<'a> Machine<'a> {
         let mut merged = merge(scene, setting);
         let (mut body_of, mut node_of) = (vec![None; scene.nodes.len()], Vec::new());
         let is_driven = |node: usize| setting.driven.contains(&scene.nodes[node].component.name());
-        let driven: Vec<usize> =
+        let driven: FxHashSet<usize> =
             (0..scene.nodes.len()).filter(|&node| is_driven(node)).map(|node| merged.find_mut(node)).collect();
         // The first of equal bodies stands still, and a part names its body better than an assembly's frame does.
         let mut nodes: Vec<usize> = (0..scene.nodes.len()).filter(|&node| scene.is_body[node]).collect();
@@ -127,9 +129,13 @@ impl<'a> Machine<'a> {
                 node_of.len() - 1
             }));
         }
-        let mechanism = Mechanism::new(node_of.len());
+        let (mut mechanism, mut unseen_joints) = (Mechanism::new(node_of.len()), vec![0; node_of.len()]);
+        for one in &scene.summarised {
+            body_of[one.node].iter().for_each(|&body| unseen_joints[body] += one.summary.joints[one.held]);
+        }
+        mechanism.set_unseen_joints(&unseen_joints);
         let (joints, couplings, meshes, lacks) = Default::default();
-        let mut machine = Machine { mechanism, joints, couplings, body_of, node_of, meshes, lacks };
+        let mut machine = Machine { mechanism, joints, couplings, body_of, node_of, unseen_joints, meshes, lacks };
         for (index, instance) in scene.instances.iter().enumerate() {
             if !is_rigid(instance, setting) && !(setting.is_open)(instance.connection) {
                 machine.draft(scene, index);
@@ -140,6 +146,12 @@ impl<'a> Machine<'a> {
         machine.assemble(scene, setting);
         machine.couple(scene);
         machine
+    }
+
+    /// Whether a summary hides what matters here: the bearings of a gear, or those that give a coupled joint its sense.
+    pub fn needs_detail(&self, scene: &Scene<'_>) -> bool {
+        !scene.summarised.is_empty()
+            && (!scene.couplings.is_empty() || self.gears().any(|body| self.unseen_joints[body] > 0))
     }
 
     /// The body of one of a connection's parts. A subassembly that gives way to its parts has none of its own.
@@ -237,33 +249,54 @@ impl<'a> Machine<'a> {
         }
     }
 
-    fn settle_meshes(&mut self, scene: &Scene<'a>) {
-        let geared = self.joints.iter().filter(|joint| joint.is_mesh()).flat_map(|joint| joint.bodies);
-        let mut bearings: FxHashMap<usize, Vec<Freedoms>> = geared.map(|body| (body, Vec::new())).collect();
+    /// The bearings of each gear within each subassembly around them, by its node and the gear's body.
+    fn bearings(&self, scene: &Scene<'_>) -> FxHashMap<(usize, usize), Vec<Freedoms>> {
+        let geared: FxHashSet<usize> = self.gears().collect();
+        let mut bearings: FxHashMap<_, Vec<Freedoms>> = FxHashMap::default();
         for joint in self.joints.iter().filter(|joint| !joint.is_mesh()) {
-            for body in joint.bodies {
-                bearings.entry(body).and_modify(|known| known.extend(joint.freedoms()));
+            for body in joint.bodies.into_iter().filter(|body| geared.contains(body)) {
+                for scope in scene.outward(scene.instances[joint.instance].within).chain([TOP]) {
+                    bearings.entry((scope, body)).or_default().extend(joint.freedoms());
+                }
             }
         }
-        bearings.retain(|_, known| known.len() <= MOST_BEARINGS);
+        bearings
+    }
+
+    fn gears(&self) -> impl Iterator<Item = usize> {
+        self.joints.iter().filter(|joint| joint.is_mesh()).flat_map(|joint| joint.bodies)
+    }
+
+    fn settle_meshes(&mut self, scene: &Scene<'a>) {
+        let bearings = self.bearings(scene);
+        let bearings = |scope: usize, body: usize| bearings.get(&(scope, body)).map_or(&[][..], Vec::as_slice);
         for index in 0..self.joints.len() {
             let Joint { pair: Some(pair), bodies, instance, .. } = self.joints[index] else { continue };
             let (Ok(Law::Mesh(mesh)), instance) = (&pair.law, &scene.instances[instance]) else { continue };
-            let gears = bodies.map(|body| {
+            let gear = |scope: usize, body: usize| {
                 let mut own = mesh.teeth.iter().filter(|teeth| self.body(instance, teeth.part) == body);
                 let teeth = own.next().filter(|_| own.next().is_none()).copied().unwrap_or_default();
-                Gear { body, teeth, bearings: bearings.get(&body).map_or(&[], Vec::as_slice) }
-            });
-            let is_ordered = pair.links[0].is_some();
-            let mut settle = |frame: Frame| {
-                if pair.kind == Some(PairKind::RackAndPinion) {
-                    return mesh.rack(&frame, gears, is_ordered).map(Pair::RackAndPinion);
-                }
-                let settled = mesh.gears(&frame, gears, is_ordered)?;
-                self.meshes.push((index, mesh, settled.clone()));
-                Ok(Pair::Gear(settled.mesh))
+                let known = bearings(scope, body);
+                Gear { body, teeth, bearings: if known.len() <= MOST_BEARINGS { known } else { &[] } }
             };
-            self.joints[index].motions = scene.frame(instance).and_then(&mut settle).map(Motions::Pair);
+            let settle = |scope: usize| {
+                let (frame, gears) = (scene.frame(instance)?, bodies.map(|body| gear(scope, body)));
+                if pair.kind == Some(PairKind::RackAndPinion) {
+                    return Ok((Pair::RackAndPinion(mesh.rack(&frame, gears, pair.links[0].is_some())?), None));
+                }
+                let settled = mesh.gears(&frame, gears, pair.links[0].is_some())?;
+                Ok((Pair::Gear(settled.mesh), Some(settled)))
+            };
+            // A gear that is fixed to a frame shares all its bearings. Those of its own subassembly may say more.
+            let mut scopes: Vec<usize> = [TOP].into_iter().chain(scene.outward(instance.within)).collect();
+            scopes.sort_by_key(|&scope| bodies.iter().any(|&body| bearings(scope, body).len() > MOST_BEARINGS));
+            let found: Read<_> = scopes[1..]
+                .iter()
+                .fold(settle(scopes[0]), |found, &scope| found.or_else(|lack| settle(scope).or(Err(lack))));
+            self.joints[index].motions = found.map(|(pair, settled)| {
+                self.meshes.extend(settled.map(|settled| (index, &**mesh, settled)));
+                Motions::Pair(pair)
+            });
         }
     }
 

@@ -1,12 +1,16 @@
 //! From the model's connections to mobility, speeds and torques.
 //!
-//! A [`Product`] reads each connection once. [`Product::study`] lays each assembly out as a scene of copies, makes a
-//! machine of bodies and joints from that, and hands the result to a visitor: the analysis here, which states it for
-//! the rules, or a command. A visitor finds speeds with [`Solved::port`] and the functions in [`drive`].
+//! A [`Product`] reads each connection once. A study lays an assembly out as a scene of copies, makes a machine of
+//! bodies and joints from that, and hands the result to a visitor. [`Product::study`] does so in full detail, for a
+//! command or for speeds, which a visitor finds with [`Solved::port`] and the functions in [`drive`].
+//! The [`Ledger`] states the results for the rules. It summarises subassemblies, and follows edits.
 
 mod connection;
+mod couplings;
 pub mod drive;
+mod housing;
 mod layout;
+mod ledger;
 mod machine;
 mod mates;
 mod meshes;
@@ -23,12 +27,18 @@ mod state_assemblies;
 mod state_connections;
 mod state_gears;
 mod state_groups;
+mod state_sets;
 mod study;
+mod summary;
+#[cfg(test)]
+mod tests;
 
 pub use machine::Setting;
 pub use product::Product;
 pub use speeds::Given;
 pub use study::Solved;
+
+use ledger::{Ledger, MOST_IN_DETAIL};
 
 use super::analysis::{Analysis, Reader, text};
 use super::geometry::geometry_reads;
@@ -77,13 +87,13 @@ pub const ANALYSIS: Analysis = Analysis {
 };
 
 fn run(reader: &mut Reader<'_>) {
-    if reader.redo(redo::connection) || reader.has_none("aux:joins") {
+    if reader.redo(Ledger::amend) || reader.has_none("aux:joins") {
         return;
     }
     match Product::read(reader) {
         Ok(product) => {
-            state_assemblies::all(reader, &product);
-            reader.keep(|| redo::Kept::new(product));
+            let ledger = Ledger::open(reader, product, MOST_IN_DETAIL);
+            reader.keep(|| ledger);
         }
         Err(lack) => {
             reader.state("aux:hierarchyLacks", vec![Bound::Term(lack.about), text(&lack.text)], &Default::default())

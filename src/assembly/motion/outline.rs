@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ANALYSIS;
 use super::connection::{Connection, Kind, left_by};
+pub use super::housing::WHOLE_MODEL;
 use super::layout::{Layout, Path};
-pub use super::product::WHOLE_MODEL;
 use crate::assembly::amounts::{AS_REQUIRED, Lists, number};
 use crate::assembly::analysis::{Reader, Words};
 use crate::assembly::bom;
@@ -19,6 +19,7 @@ use crate::{Error, Model};
 
 /// Its top is [`WHOLE_MODEL`], which holds all that nothing else does.
 pub struct Outline {
+    structure: Structure,
     layout: Layout,
     /// Why the parts cannot be counted.
     pub fault: Option<Error>,
@@ -58,11 +59,11 @@ impl Outline {
             Err(fault) => (Structure::read_past_faults(model.facts()).0, Some(fault)),
         };
         structure.adopt(WHOLE_MODEL, &structure.roots.clone());
-        Outline { layout: Layout::new(structure), fault }
+        Outline { layout: Layout::new(&structure), structure, fault }
     }
 
     pub fn components(&self, artifact: Term) -> &[Component] {
-        self.layout.structure.components(artifact)
+        self.structure.components(artifact)
     }
 
     pub fn is_assembly(&self, artifact: Term) -> bool {
@@ -71,7 +72,7 @@ impl Outline {
 
     /// Every artifact, each before its components.
     pub fn artifacts(&self) -> &[Term] {
-        &self.layout.structure.top_down[1..]
+        &self.structure.top_down[1..]
     }
 
     /// The model's one product, or else the model as a whole.
@@ -137,7 +138,7 @@ impl Outline {
             shown.entry(component.definition).or_default().extend(component.usage);
         }
         let components = self.components(assembly).iter().filter(|component| shown.contains_key(&component.definition));
-        let portions = Lists::new(model, &self.layout.structure).portions_of(components);
+        let portions = Lists::new(model, &self.structure).portions_of(components);
         let mut namesakes: FxHashMap<String, usize> = FxHashMap::default();
         shown.keys().for_each(|&definition| *namesakes.entry(model.title(definition)).or_default() += 1);
         let rows = portions.into_iter().map(|portion| {
@@ -186,7 +187,7 @@ impl Outline {
         let mut reader = Reader::new(facts, &words);
         let shown = &components[range.start.min(components.len())..range.end.min(components.len())];
         let mut own = if assembly == WHOLE_MODEL || shown.len() < components.len() {
-            let mut found = Outline::associations_at(model, &self.layout.structure, shown);
+            let mut found = Outline::associations_at(model, &self.structure, shown);
             found.retain(|&association| match association_homes(model, association)[..] {
                 [] => assembly == WHOLE_MODEL && reader.peek("aux:generic", &[association]).is_empty(),
                 ref homes => homes.contains(&assembly),

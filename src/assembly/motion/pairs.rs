@@ -164,7 +164,10 @@ impl StatedPair {
         }
         let error = |frames: &[Frame; 2]| misfit(kind, frames).iter().sum::<f64>();
         placed.sort_by(|a, b| error(&a.1).total_cmp(&error(&b.1)));
-        let same = |a: &[Frame; 2], b: &[Frame; 2]| (0..2).all(|side| a[side].gap_to(&b[side]) < (IN_LINE, 0.0));
+        let is_alike = |a: &Frame, b: &Frame| {
+            a.gap_to(b).0 <= IN_LINE && (kind == PairKind::Spherical || a.z_axis().is_parallel_to(&b.z_axis()))
+        };
+        let same = |a: &[Frame; 2], b: &[Frame; 2]| is_alike(&a[0], &b[0]) && is_alike(&a[1], &b[1]);
         match placed[..] {
             [(order, frames)] => {
                 self.links = order.map(Some);

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::connection::Kind;
+use super::housing::WHOLE_MODEL;
 use super::machine::Setting;
 use super::mates::Effect;
-use super::product::WHOLE_MODEL;
 use super::scene::Place;
 use super::speeds::{Given, Running};
 use super::study::{Solved, Study};
@@ -124,17 +124,7 @@ pub fn report(model: &Model, request: &Request) -> Result<Report, Error> {
         return Err(explain(model, &Lack::new(other, "is no intermittent connection")));
     }
     let driven = request.drives.first().map(|drive| {
-        let holds = |root: &Term| drive.is_in(&mut reader, &product, *root);
-        let root = request.assembly.or_else(|| {
-            product
-                .layout
-                .structure
-                .roots
-                .iter()
-                .copied()
-                .filter(|root| product.definitions.contains_key(root))
-                .find(holds)
-        });
+        let root = request.assembly.or_else(|| drive.root(&mut reader, &product));
         root.ok_or_else(|| explain(model, &Lack::new(drive.names[0], "is no part or joint of an assembly")))
     });
     let (driven, mut failure) = (driven.transpose()?, None);
@@ -239,7 +229,9 @@ fn warnings(model: &Model, solved: Solved<'_>) -> Vec<String> {
             format!("it is not known whether the motions of {} go on for a finite distance", listed(joints))
         }))
         .collect();
-    for node in solved.scene.nodes.iter().filter(|node| solved.scene.product.strays.contains(&node.component.name())) {
+    for node in
+        solved.scene.nodes.iter().filter(|node| solved.scene.product.housing.strays.contains(&node.component.name()))
+    {
         warnings.push(format!(
             "{} is associated but in no assembly, and is counted as a part",
             key(model, &[node.component.name()])

@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
 use super::connection::{Connection, Kind};
-use super::product::{Coupling, Product};
+use super::couplings::Coupling;
+use super::product::{Definition, Product};
+use super::study::Studies;
+use super::summary::Summary;
 use crate::assembly::geometry::{Lack, Read};
 use crate::assembly::structure::Component;
 use crate::graph::Term;
@@ -18,9 +21,6 @@ pub const TOP: usize = 1;
 /// The usages that lead to a copy, and then its own name.
 pub type Place = SmallVec<[Term; 2]>;
 pub type Nodes = SmallVec<[usize; 2]>;
-
-/// The redundant constraints inside each assembly that is known to be rigid.
-pub type Rigid = FxHashMap<Term, usize>;
 
 /// One copy of an artifact.
 pub struct Node {
@@ -36,7 +36,23 @@ pub struct Node {
 pub struct Inside {
     pub frame: Read<Frame>,
     /// Where the copies of each component start, and where the last end.
-    starts: Vec<usize>,
+    pub starts: Vec<usize>,
+}
+
+/// A copy of a moving subassembly that is not opened. Its node stands for the body by which it is held.
+pub struct Summarised<'a> {
+    pub node: usize,
+    pub summary: &'a Summary,
+    /// That body, as the summary numbers it.
+    pub held: usize,
+}
+
+/// A node that is yet to be opened.
+struct Pending<'a> {
+    node: usize,
+    frame: Read<Frame>,
+    /// Where connections from outside meet it, if it may take summaries.
+    entries: Option<Vec<&'a [usize]>>,
 }
 
 /// One copy of a connection.
@@ -50,6 +66,7 @@ pub struct Instance<'a> {
 
 pub struct Scene<'a> {
     pub product: &'a Product,
+    pub studies: &'a Studies,
     pub nodes: Vec<Node>,
     pub instances: Vec<Instance<'a>>,
     pub couplings: Vec<(usize, &'a Coupling)>,
@@ -60,30 +77,33 @@ pub struct Scene<'a> {
     pub unplaced: Vec<(Term, Lack)>,
     /// The subassemblies that move inside but are joined as wholes, each with the node that stands for it.
     pub stand_ins: Vec<[usize; 2]>,
+    /// In the order of their nodes.
+    pub summarised: Vec<Summarised<'a>>,
     pub inner_redundancy: usize,
 }
 
 impl Product {
-    pub fn opens(&self, rigid: &Rigid, artifact: Term) -> bool {
+    pub fn opens(&self, studies: &Studies, artifact: Term) -> bool {
         self.definitions.get(&artifact).is_some_and(|definition| match definition.is_jointed {
-            true => definition.is_coupled || !rigid.contains_key(&artifact),
-            false => definition.is_entered,
+            true => definition.is_coupled || studies.rigid(artifact).is_none(),
+            false => self.is_entered(artifact),
         })
     }
 
     /// How many nodes a component takes.
-    pub fn copies(&self, rigid: &Rigid, component: &Component) -> usize {
-        let is_one = self.clustered.contains(&component.name()) && !self.opens(rigid, component.definition);
-        usize::try_from(if is_one { component.quantity.min(1) } else { component.quantity }).unwrap_or(usize::MAX)
+    pub fn copies(&self, studies: &Studies, component: &Component) -> usize {
+        let is_one = self.is_clustered(component) && !self.opens(studies, component.definition);
+        if is_one { 1 } else { usize::try_from(component.quantity).unwrap_or(usize::MAX) }
     }
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(product: &'a Product, rigid: &Rigid, assembly: Term) -> Scene<'a> {
+    pub fn new(product: &'a Product, studies: &'a Studies, assembly: Term, takes_summaries: bool) -> Scene<'a> {
         let component = Component { definition: assembly, usage: None, quantity: 1 };
         let outermost = || Node { component, parent: GROUND, ground: GROUND, usage: None, inside: None };
         let mut scene = Scene {
             product,
+            studies,
             nodes: vec![outermost(), outermost()],
             instances: Vec::new(),
             couplings: Vec::new(),
@@ -91,40 +111,57 @@ impl<'a> Scene<'a> {
             is_body: Vec::new(),
             unplaced: Vec::new(),
             stand_ins: Vec::new(),
+            summarised: Vec::new(),
             inner_redundancy: 0,
         };
-        let mut pending = vec![(TOP, Ok(Frame::default()))];
-        while let Some((node, frame)) = pending.pop() {
-            scene.open(rigid, node, frame, &mut pending);
+        let mut pending =
+            vec![Pending { node: TOP, frame: Ok(Frame::default()), entries: takes_summaries.then(Vec::new) }];
+        while let Some(next) = pending.pop() {
+            scene.open(next, &mut pending);
         }
         scene.connect();
         scene
     }
 
-    fn open(&mut self, rigid: &Rigid, node: usize, frame: Read<Frame>, pending: &mut Vec<(usize, Read<Frame>)>) {
-        let (product, Node { component: own, ground, usage, .. }) = (self.product, &self.nodes[node]);
+    fn open(&mut self, Pending { node, frame, entries }: Pending<'a>, pending: &mut Vec<Pending<'a>>) {
+        let (product, studies, Node { component: own, ground, usage, .. }) =
+            (self.product, self.studies, &self.nodes[node]);
         let (assembly, ground, usage) = (own.definition, *ground, own.usage.map(|_| node).or(*usage));
+        let definition = &product.definitions[&assembly];
+        let ends = entries.map(|entries| ends_within(definition, entries));
         let mut starts = vec![self.nodes.len()];
-        for (position, &component) in product.layout.structure.components(assembly).iter().enumerate() {
-            let opens = product.opens(rigid, component.definition);
-            for _ in 0..product.copies(rigid, &component) {
-                let copy = self.nodes.len();
-                let ground = if component.usage.is_some() { copy } else { ground };
-                self.nodes.push(Node { component, parent: node, ground, usage, inside: None });
-                if opens {
-                    let placement = product.definitions[&assembly].placements[&position].clone();
-                    pending.push((copy, frame.clone().and_then(|frame| Ok(frame.compose(&placement?)))));
-                } else if product.definitions.get(&component.definition).is_some_and(|inner| inner.is_anchored) {
-                    self.ties.push([copy, ground]);
-                }
+        for (position, &component) in product.layout.components(assembly).iter().enumerate() {
+            let copies = self.nodes.len()..self.nodes.len() + product.copies(studies, &component);
+            let ground_of = |copy: usize| if component.usage.is_some() { copy } else { ground };
+            let copy_at = |copy| Node { component, parent: node, ground: ground_of(copy), usage, inside: None };
+            self.nodes.extend(copies.clone().map(copy_at));
+            starts.push(copies.end);
+            let Some(inner) = product.definitions.get(&component.definition) else { continue };
+            let mut redundant = studies.rigid(component.definition);
+            if product.opens(studies, component.definition) {
+                let frame =
+                    frame.clone().and_then(|frame| Ok(frame.compose(&definition.placements[&position].clone()?)));
+                let entries = ends.as_deref().map(|ends| entries_at(ends, position));
+                let summary = studies.summary(component.definition).filter(|_| frame.is_ok());
+                let held =
+                    summary.zip(entries.as_deref()).and_then(|(summary, entries)| summary.held_at(studies, entries));
+                let Some((summary, held)) = summary.zip(held) else {
+                    pending.extend(copies.map(|node| Pending { node, frame: frame.clone(), entries: entries.clone() }));
+                    continue;
+                };
+                self.summarised.extend(copies.clone().map(|node| Summarised { node, summary, held }));
+                redundant = Some(summary.redundant);
             }
-            if let Some(redundant) = rigid.get(&component.definition).filter(|_| !opens) {
-                let copies = usize::try_from(component.quantity).unwrap_or(usize::MAX);
-                self.inner_redundancy = self.inner_redundancy.saturating_add(redundant.saturating_mul(copies));
-            }
-            starts.push(self.nodes.len());
+            self.ties.extend(copies.filter(|_| inner.is_anchored).map(|copy| [copy, ground_of(copy)]));
+            let quantity = usize::try_from(component.quantity).unwrap_or(usize::MAX);
+            self.inner_redundancy =
+                self.inner_redundancy.saturating_add(redundant.unwrap_or(0).saturating_mul(quantity));
         }
         self.nodes[node].inside = Some(Box::new(Inside { frame, starts }));
+    }
+
+    pub fn summarised_at(&self, node: usize) -> Option<&Summarised<'a>> {
+        self.summarised.binary_search_by_key(&node, |one| one.node).ok().map(|at| &self.summarised[at])
     }
 
     fn copies(&self, node: usize, position: usize) -> Range<usize> {
@@ -146,7 +183,7 @@ impl<'a> Scene<'a> {
         let (mut is_named, mut is_passed) = (vec![false; self.nodes.len()], vec![false; self.nodes.len()]);
         for within in (TOP..self.nodes.len()).filter(|&node| self.nodes[node].inside.is_some()) {
             let definition = &product.definitions[&self.nodes[within].component.definition];
-            self.unplaced.extend(definition.unplaced.iter().cloned());
+            self.unplaced.extend(definition.unplaced.iter().chain(&definition.uncoupled).cloned());
             self.couplings.extend(definition.couplings.iter().map(|coupling| (within, coupling)));
             for connection in definition.connections.iter().filter(|connection| connection.kind != Kind::NoContact) {
                 let ends = |path: &Option<_>| match path.as_ref().map(SmallVec::as_slice) {
@@ -199,15 +236,18 @@ impl<'a> Scene<'a> {
                 }
             } else {
                 // A connector that is only said to realize something goes with what it holds.
-                let is_fastener =
-                    [component.name(), component.definition].iter().any(|name| product.fasteners.contains(name));
-                self.is_body[node] |= !is_fastener;
+                self.is_body[node] |= !product.is_fastener(&component) || self.summarised_at(node).is_some();
             }
             self.is_body[node] |= is_solid[node];
         }
         self.ties.iter().flatten().for_each(|&node| self.is_body[node] = true);
         let mut seen = FxHashSet::default();
         self.unplaced.retain(|(term, _)| seen.insert(*term));
+    }
+
+    /// A node and those around it, without the top.
+    pub fn outward(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node), |&node| Some(self.nodes[node].parent)).take_while(|&node| node > TOP)
     }
 
     pub fn frame(&self, instance: &Instance<'_>) -> Read<Frame> {
@@ -230,4 +270,23 @@ impl<'a> Scene<'a> {
         let usage = node.component.usage.map(|_| instance.within).or(node.usage);
         usage.into_iter().flat_map(|usage| self.place(usage)).chain([instance.connection.term]).collect()
     }
+}
+
+/// The paths to all that is joined in an assembly, by its own associations or from outside, in ascending order.
+fn ends_within<'a>(definition: &'a Definition, mut ends: Vec<&'a [usize]>) -> Vec<&'a [usize]> {
+    for connection in &definition.connections {
+        ends.extend(connection.joined.iter().filter_map(|&part| connection.parts[part].as_deref()));
+    }
+    // What is joined as a whole is joined by its anchor, or else by its base.
+    ends.retain(|path| !path.is_empty() || !definition.is_anchored);
+    ends.iter_mut().filter(|path| path.is_empty()).for_each(|path| *path = std::slice::from_ref(&definition.base));
+    ends.sort_unstable();
+    ends.dedup();
+    ends
+}
+
+/// The rest of those paths that lead to one component.
+fn entries_at<'a>(ends: &[&'a [usize]], position: usize) -> Vec<&'a [usize]> {
+    let later = &ends[ends.partition_point(|path| path[0] < position)..];
+    later.iter().take_while(|path| path[0] == position).map(|path| &path[1..]).collect()
 }

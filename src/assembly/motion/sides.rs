@@ -58,7 +58,7 @@ impl<'a> Sides<'a> {
             let definition = layout.definition_at(home, path);
             if definition == thing || layout.along(home, path).last().is_some_and(|last| last.name() == thing) {
                 found.push(path.clone());
-            } else if !layout.structure.components(definition).is_empty() {
+            } else if !layout.components(definition).is_empty() {
                 found.extend(
                     layout.locate(reader, definition, thing).map(|inner| path.iter().copied().chain(inner).collect()),
                 );

@@ -51,7 +51,8 @@ pub struct Running {
 }
 
 impl Given {
-    pub(super) fn is_in(&self, reader: &mut Reader<'_>, product: &Product, root: Term) -> bool {
+    /// The first product that holds it.
+    pub(super) fn root(&self, reader: &mut Reader<'_>, product: &Product) -> Option<Term> {
         let first = reader.subject("cpm:hasFeature", self.names[0]).unwrap_or(self.names[0]);
         let homes = product.definitions.iter().filter(|(_, definition)| {
             definition
@@ -59,8 +60,12 @@ impl Given {
                 .iter()
                 .any(|connection| connection.term == first || connection.pairs.iter().any(|pair| pair.term == first))
         });
-        product.layout.upwards(homes.map(|(&home, _)| home).chain([first])).contains(&root)
-            || product.layout.locate(reader, root, first).is_ok()
+        // A nested usage lies where its outer usage does.
+        let seats = reader.peek("aux:seat", &[first]).into_iter().map(|row| row[1]);
+        let above = product.layout.upwards(homes.map(|(&home, _)| home).chain(seats).chain([first]));
+        let roots = above.into_iter().filter(|root| product.definitions.get(root).is_some_and(|own| own.is_root));
+        let host = product.housing.shelter.as_ref().map(|shelter| shelter.host);
+        roots.min_by_key(|&root| (Some(root) != host).then(|| reader.terms().order(root)))
     }
 
     /// `units` are those of a turn and of a slide.
@@ -208,7 +213,7 @@ fn part_names(model: &Model, reader: &mut Reader<'_>, solved: Solved<'_>) -> Vec
     while let Some(&holder) = inside.get(next).filter(|_| parts.len() < most) {
         let (mut outer, body) = parts[next].clone();
         outer.truncate((outer.len() - usize::from(holder.usage.is_none())).min(16));
-        for component in layout.structure.components(holder.definition) {
+        for component in layout.components(holder.definition) {
             let name = component.usage.filter(|usage| usage.is_iri()).unwrap_or(component.definition);
             parts.push((outer.iter().copied().chain([name]).collect(), body));
             inside.push(*component);

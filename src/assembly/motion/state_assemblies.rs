@@ -1,58 +1,72 @@
-//! States each assembly's mobility and what stands out in it, for the rules to judge.
+//! States an assembly's mobility and what stands out in it, for the rules to judge.
 
-use rustc_hash::FxHashSet;
-use sha2::{Digest, Sha256};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::connection::Kind;
+use super::housing::WHOLE_MODEL;
 use super::machine::{Machine, Setting};
-use super::product::{Product, WHOLE_MODEL};
-use super::scene::{Instance, Scene};
+use super::product::Product;
+use super::scene::{Instance, Scene, TOP};
+use super::state_sets::{self, Set};
 use super::study::{Solved, Study};
 use super::{state_connections, state_gears, state_groups};
 use crate::assembly::analysis::{Reader, count, text};
 use crate::engine::Bound;
 use crate::graph::Term;
-use crate::mechanics::kinematics::Persistence;
 
-/// How many sets of joints of one kind are stated for a model. `oam mobility` lists them all.
-const MOST_SETS: usize = 100;
-const SETS: [&str; 3] = ["redundant", "singular", "near the cut"];
-
-/// What has been stated. A subassembly is seen again in each assembly that it moves in.
+/// What has been found in one assembly, and is not stated again for those that it moves in.
 #[derive(Default)]
-struct Stated {
-    assemblies: FxHashSet<Term>,
+pub struct Told {
     meshes: FxHashSet<Term>,
     locked: FxHashSet<Term>,
-    sets: [FxHashSet<Vec<Term>>; 3],
+    pub sets: Vec<Set>,
+    pub size: usize,
 }
 
-pub fn all(reader: &mut Reader<'_>, product: &Product) {
-    for (association, lack) in &product.unchecked {
-        reader.state(
-            "aux:mateLacks",
-            vec![Bound::Term(*association), Bound::Term(lack.about), text(&lack.text)],
-            &Default::default(),
-        );
+impl Told {
+    pub fn is_empty(&self) -> bool {
+        self.meshes.is_empty() && self.locked.is_empty() && self.sets.is_empty()
     }
-    for connection in product.bottom_up().flat_map(|assembly| &product.definitions[&assembly].connections) {
-        reader.within(connection.term, |reader| state_connections::own(reader, connection));
+}
+
+/// `below` holds what has been told of the assemblies in it.
+pub fn all(reader: &mut Reader<'_>, product: &Product, below: &FxHashMap<Term, Told>, study: Study<'_>) -> Told {
+    counts(reader, product, &study);
+    let mut told = Told { size: study.size, ..Told::default() };
+    let Some((scene, machine)) = study.built else { return told };
+    let is_told_below = |instance: &Instance<'_>, list: fn(&Told) -> &FxHashSet<Term>| {
+        let mut around =
+            scene.outward(instance.within).filter_map(|node| below.get(&scene.nodes[node].component.definition));
+        around.any(|told| list(told).contains(&instance.connection.term))
+    };
+    own_connections(reader, scene, machine);
+    for (joint, mesh, settled) in &machine.meshes {
+        let instance = &scene.instances[machine.joints[*joint].instance];
+        let connection = instance.connection;
+        if !is_told_below(instance, |told| &told.meshes) && told.meshes.insert(connection.term)
+            || connection.pairs.len() > 1
+        {
+            state_gears::mesh(reader, connection, mesh, settled);
+        }
     }
-    let mut stated = Stated::default();
-    product.study(Setting::CLOSED, |study| {
-        counts(reader, product, &study);
-        let Some((scene, machine)) = study.built else { return };
-        stated.connections(reader, scene, machine, study.is_root);
-        if study.is_root && study.assembly != WHOLE_MODEL && !study.count.is_inferred && scene.unplaced.is_empty() {
-            state_groups::loose(reader, scene);
+    if study.is_root {
+        state_gears::planets(scene, machine).into_iter().for_each(|finding| finding.state(reader));
+        for (term, lack) in scene.unplaced.iter().chain(&machine.lacks) {
+            state_connections::lack_of(reader, "aux:jointLacks", *term, lack, &Default::default());
         }
-        if let Some(solved) = study.solved().filter(|_| !study.count.is_inferred) {
-            stated.sets(reader, solved);
-            if study.count.open.is_none() {
-                stated.locked(reader, study.assembly, solved);
-            }
-        }
-    });
+    }
+    if study.count.is_inferred {
+        return told;
+    }
+    if study.is_root && study.assembly != WHOLE_MODEL && scene.unplaced.is_empty() {
+        state_groups::loose(reader, scene);
+    }
+    let Some(solved) = study.solved() else { return told };
+    told.sets = state_sets::find(reader.terms(), solved);
+    if study.count.open.is_none() {
+        told.locked = locked(reader, study.assembly, solved, |instance| is_told_below(instance, |told| &told.locked));
+    }
+    told
 }
 
 fn counts(reader: &mut Reader<'_>, product: &Product, study: &Study<'_>) {
@@ -66,7 +80,7 @@ fn counts(reader: &mut Reader<'_>, product: &Product, study: &Study<'_>) {
             reader.rows(property, &[coupling.term]);
         }
     }
-    for component in product.layout.structure.components(study.assembly) {
+    for component in product.layout.components(study.assembly) {
         reader.rows("cpm:subArtifact", &[study.assembly, component.definition]);
         if product.definitions.contains_key(&component.definition) {
             reader.cite("aux:analysed", &[component.definition]);
@@ -88,126 +102,62 @@ fn counts(reader: &mut Reader<'_>, product: &Product, study: &Study<'_>) {
         state("aux:mobilityLacks", &[Bound::Term(lack.about), text(&lack.text)]);
     }
     let Some(solved) = study.solved() else { return };
-    let name = |body: usize| Bound::Term(solved.scene.nodes[solved.machine.node_of[body]].component.name());
-    for &body in solved.result.floating.iter().take(MOST_SETS) {
-        state("aux:looseBody", &[name(body)]);
+    solved.loose().into_iter().for_each(|part| state("aux:looseBody", &[Bound::Term(part)]));
+    solved.idle().into_iter().for_each(|part| state("aux:idleSpin", &[Bound::Term(part)]));
+}
+
+/// What can be said of a connection only once its parts are known to form bodies.
+fn own_connections(reader: &mut Reader<'_>, scene: &Scene<'_>, machine: &Machine<'_>) {
+    let is_own = |instance: &Instance<'_>| {
+        instance.within == TOP || scene.studies.is_refused(scene.nodes[instance.within].component.definition)
+    };
+    let (own, mut seen) = (|| scene.instances.iter().filter(|instance| is_own(instance)), FxHashSet::default());
+    for instance in own().filter(|one| one.connection.joined.len() > 2 && seen.insert(one.connection.term)) {
+        state_connections::freedoms(reader, instance.connection, |part| machine.body(instance, part));
     }
-    for motion in solved.result.motions.iter().filter(|motion| motion.idle).take(MOST_SETS) {
-        state("aux:idleSpin", &[name(motion.part)]);
+    if !own().any(|instance| instance.connection.is_slack) || !scene.unplaced.is_empty() {
+        return;
+    }
+    let is_loosened = |instance: &Instance<'_>| instance.connection.is_slack && is_own(instance);
+    let loosened =
+        Machine::new(scene, Setting { is_loosened: &is_loosened, unknown_is_rigid: true, ..Setting::CLOSED });
+    let moves = loosened.mechanism.analyse().joint_moves;
+    for (joint, _) in loosened.joints.iter().zip(moves).filter(|(_, moves)| *moves) {
+        let connection = scene.instances[joint.instance].connection;
+        if let Some(left) = joint.freedoms().filter(|_| connection.kind == Kind::Fixed) {
+            reader.state(
+                "aux:hasPlay",
+                vec![Bound::Term(connection.term), text(&left.to_string())],
+                &connection.premises,
+            );
+        }
     }
 }
 
-impl Stated {
-    /// What can be said of a connection only once its parts are known to form bodies.
-    fn connections(&mut self, reader: &mut Reader<'_>, scene: &Scene<'_>, machine: &Machine<'_>, is_root: bool) {
-        let home = |instance: &Instance<'_>| scene.nodes[instance.within].component.definition;
-        let mut seen = FxHashSet::default();
-        let new: Vec<&Instance<'_>> = scene
-            .instances
-            .iter()
-            .filter(|instance| !self.assemblies.contains(&home(instance)) && seen.insert(instance.connection.term))
-            .collect();
-        self.assemblies.extend(new.iter().map(|instance| home(instance)));
-        for instance in new.iter().filter(|instance| instance.connection.joined.len() > 2) {
-            state_connections::freedoms(reader, instance.connection, |part| machine.body(instance, part));
+/// States the movable connections that other connections hold still, and returns them.
+fn locked(
+    reader: &mut Reader<'_>,
+    assembly: Term,
+    Solved { scene, machine, result }: Solved<'_>,
+    is_told: impl Fn(&Instance<'_>) -> bool,
+) -> FxHashSet<Term> {
+    let mut is_held = vec![true; scene.instances.len()];
+    machine.joints.iter().zip(&result.joint_is_held).for_each(|(joint, held)| is_held[joint.instance] &= held);
+    let (mut locked, mut anchor) = (FxHashSet::default(), None);
+    for (instance, is_held) in scene.instances.iter().zip(is_held) {
+        let connection = instance.connection;
+        if connection.kind != Kind::Movable || !is_held || is_told(instance) || !locked.insert(connection.term) {
+            continue;
         }
-        if new.iter().any(|instance| instance.connection.is_slack) && scene.unplaced.is_empty() {
-            let is_loosened =
-                |instance: &Instance<'_>| instance.connection.is_slack && seen.contains(&instance.connection.term);
-            let loosened =
-                Machine::new(scene, Setting { is_loosened: &is_loosened, unknown_is_rigid: true, ..Setting::CLOSED });
-            let moves = loosened.mechanism.analyse().joint_moves;
-            for (joint, _) in loosened.joints.iter().zip(moves).filter(|(_, moves)| *moves) {
-                let connection = scene.instances[joint.instance].connection;
-                if let Some(left) = joint.freedoms().filter(|_| connection.kind == Kind::Fixed) {
-                    reader.state(
-                        "aux:hasPlay",
-                        vec![Bound::Term(connection.term), text(&left.to_string())],
-                        &connection.premises,
-                    );
-                }
-            }
-        }
-        for (joint, mesh, settled) in machine.meshes.iter() {
-            let connection = scene.instances[machine.joints[*joint].instance].connection;
-            if self.meshes.insert(connection.term) || connection.pairs.len() > 1 {
-                state_gears::mesh(reader, connection, mesh, settled);
-            }
-        }
-        if is_root {
-            state_gears::planets(reader, scene, machine);
-            for (term, lack) in scene.unplaced.iter().chain(&machine.lacks) {
-                reader.state(
-                    "aux:jointLacks",
-                    vec![Bound::Term(*term), Bound::Term(lack.about), text(&lack.text)],
-                    &Default::default(),
-                );
-            }
+        reader.cite("aux:analysed", &[if assembly == WHOLE_MODEL { connection.term } else { assembly }]);
+        let (term, premises) = (Bound::Term(connection.term), reader.take_premises());
+        let body = |part: usize| machine.body(instance, part);
+        if connection.joined.iter().all(|&part| body(part) == body(connection.joined[0])) {
+            reader.state("aux:withinOneBody", vec![term], &premises);
+        } else {
+            let subject = if assembly == WHOLE_MODEL { *anchor.get_or_insert(connection.term) } else { assembly };
+            reader.state("aux:heldStill", vec![Bound::Term(subject), term], &premises);
         }
     }
-
-    /// Each set is stated under its first member and a key.
-    fn sets(&mut self, reader: &mut Reader<'_>, solved: Solved<'_>) {
-        let result = solved.result;
-        let redundant = result.redundancies.iter().map(|set| (0, &set.joints[..], &set.couplings[..], set.count));
-        let singular = solved.blocks(Persistence::Singular).map(|joints| (1, joints, &[][..], 0));
-        let near_cut = result.near_cut.iter().map(|near| (2, &near.joints[..], &[][..], 0));
-        for (kind, joints, couplings, size) in redundant.chain(singular).chain(near_cut) {
-            if self.sets[kind].len() > MOST_SETS {
-                continue;
-            }
-            let mut members: Vec<Term> =
-                solved.connections(joints).iter().filter_map(|place| place.last().copied()).collect();
-            members.sort_by_key(|&member| reader.terms().order(member));
-            members.dedup();
-            members.iter().for_each(|&member| reader.cite("aux:analysed", &[member]));
-            members.extend(couplings.iter().map(|&coupling| solved.machine.couplings[coupling]));
-            let premises = reader.take_premises();
-            let Some(first) = members.first().copied().map(Bound::Term) else { continue };
-            if !self.sets[kind].insert(members.clone()) {
-                continue;
-            }
-            if self.sets[kind].len() > MOST_SETS {
-                reader.state("aux:moreJointSets", vec![text(SETS[kind]), first, count(MOST_SETS)], &premises);
-                continue;
-            }
-            // The key tells sets apart, and stays the same when other sets come or go.
-            let names: Vec<&str> =
-                members.iter().map(|&member| if member.is_iri() { reader.terms().text(member) } else { "" }).collect();
-            let key = text(
-                &Sha256::digest(names.join(" "))[..8].iter().map(|byte| format!("{byte:02x}")).collect::<String>(),
-            );
-            for &member in &members {
-                let args = vec![text(SETS[kind]), first.clone(), key.clone(), Bound::Term(member), count(size)];
-                reader.state("aux:jointSet", args, &premises);
-            }
-        }
-    }
-
-    /// The movable connections that other connections hold still.
-    fn locked(&mut self, reader: &mut Reader<'_>, assembly: Term, Solved { scene, machine, result }: Solved<'_>) {
-        let moving: FxHashSet<usize> = machine
-            .joints
-            .iter()
-            .zip(&result.joint_is_held)
-            .filter(|(_, is_held)| !**is_held)
-            .map(|(joint, _)| joint.instance)
-            .collect();
-        let mut anchor = None;
-        for (index, instance) in scene.instances.iter().enumerate() {
-            let connection = instance.connection;
-            if connection.kind != Kind::Movable || moving.contains(&index) || !self.locked.insert(connection.term) {
-                continue;
-            }
-            reader.cite("aux:analysed", &[if assembly == WHOLE_MODEL { connection.term } else { assembly }]);
-            let (term, premises) = (Bound::Term(connection.term), reader.take_premises());
-            let body = |part: usize| machine.body(instance, part);
-            if connection.joined.iter().all(|&part| body(part) == body(connection.joined[0])) {
-                reader.state("aux:withinOneBody", vec![term], &premises);
-            } else {
-                let subject = if assembly == WHOLE_MODEL { *anchor.get_or_insert(connection.term) } else { assembly };
-                reader.state("aux:heldStill", vec![Bound::Term(subject), term], &premises);
-            }
-        }
-    }
+    locked
 }

@@ -1,19 +1,22 @@
 //! States what each connection's own pair and mates say, for the rules to judge.
 
+use std::sync::Arc;
+
 use super::connection::{Connection, Kind, left_by};
 use super::mates::{Effect, PlacedMate};
 use super::pairs::Law;
 use crate::assembly::analysis::{Reader, count, text};
 use crate::assembly::geometry::{Lack, Read};
 use crate::engine::Bound;
+use crate::graph::{Fact, Term};
 use crate::mechanics::kinematics::{Freedoms, PairKind, in_figures};
 
-pub fn lack(reader: &mut Reader<'_>, word: &str, connection: &Connection, lack: &Lack) {
-    reader.state(
-        word,
-        vec![Bound::Term(connection.term), Bound::Term(lack.about), text(&lack.text)],
-        &connection.premises,
-    );
+pub fn lack_of(reader: &mut Reader<'_>, word: &str, thing: Term, lack: &Lack, premises: &Arc<[Fact]>) {
+    reader.state(word, vec![Bound::Term(thing), Bound::Term(lack.about), text(&lack.text)], premises);
+}
+
+fn lack(reader: &mut Reader<'_>, word: &str, connection: &Connection, lack: &Lack) {
+    lack_of(reader, word, connection.term, lack, &connection.premises);
 }
 
 fn offset(millimetres: f64, degrees: f64) -> String {

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
 
 use super::connection::Connection;
 use super::machine::Machine;
@@ -9,6 +12,7 @@ use super::meshes::{Mesh, Settled};
 use super::scene::Scene;
 use crate::assembly::analysis::{Reader, count, text};
 use crate::engine::Bound;
+use crate::graph::Term;
 use crate::graph::value::Value;
 use crate::graph::vocabulary::XSD;
 use crate::mechanics::kinematics::{in_figures, planet_spacing};
@@ -65,8 +69,28 @@ pub fn mesh(reader: &mut Reader<'_>, connection: &Connection, stated: &Mesh, set
     }
 }
 
+/// A fact about a planetary stage. Only a product states it, since a subassembly may hold just some of the planets.
+#[derive(Clone)]
+pub struct Finding {
+    word: &'static str,
+    args: Vec<Bound>,
+    meshes: Arc<[Term]>,
+}
+
+impl Finding {
+    pub fn state(self, reader: &mut Reader<'_>) {
+        self.meshes.iter().for_each(|&mesh| reader.cite("aux:analysed", &[mesh]));
+        let premises = reader.take_premises();
+        reader.state(self.word, self.args, &premises);
+    }
+}
+
 /// A simple stage is a sun and a ring with equal planets that each mesh with both.
-pub fn planets(reader: &mut Reader<'_>, scene: &Scene<'_>, machine: &Machine<'_>) {
+pub fn planets(scene: &Scene<'_>, machine: &Machine<'_>) -> Vec<Finding> {
+    let mut seen = FxHashSet::default();
+    let inner = scene.summarised.iter().filter(|one| !one.summary.planets.is_empty());
+    let inner = inner.filter(|one| seen.insert(scene.nodes[one.node].component.definition));
+    let mut found: Vec<Finding> = inner.flat_map(|one| one.summary.planets.iter().cloned()).collect();
     let mut rings = BTreeMap::new();
     for (joint, _, ring) in machine.meshes.iter().filter(|(.., settled)| settled.mesh.internal) {
         let planet = usize::from(ring.mesh.radii[1] < ring.mesh.radii[0]);
@@ -97,14 +121,13 @@ pub fn planets(reader: &mut Reader<'_>, scene: &Scene<'_>, machine: &Machine<'_>
     }
     for ((.., teeth), planets) in stages.into_iter().filter(|(_, planets)| planets.len() > 1) {
         let connection = |joint: usize| scene.instances[machine.joints[joint].instance].connection.term;
-        planets
-            .iter()
-            .flat_map(|(joints, _)| joints)
-            .for_each(|&joint| reader.cite("aux:analysed", &[connection(joint)]));
-        let premises = reader.take_premises();
-        let stage = [Bound::Term(connection(planets[0].0[0])), count(planets.len())];
+        let meshes: Arc<[Term]> = planets.iter().flat_map(|(joints, _)| joints.map(connection)).collect();
+        let mut add = |word, measures: &[Bound]| {
+            let args = [&[Bound::Term(meshes[0]), count(planets.len())], measures].concat();
+            found.push(Finding { word, args, meshes: meshes.clone() });
+        };
         let [Some(sun), Some(planet), Some(ring)] = teeth else {
-            reader.state("aux:planetsUncounted", stage.into(), &premises);
+            add("aux:planetsUncounted", &[]);
             continue;
         };
         let Ok(spacing) = planet_spacing(sun, planet, ring, planets.len().try_into().unwrap_or(u32::MAX)) else {
@@ -116,14 +139,11 @@ pub fn planets(reader: &mut Reader<'_>, scene: &Scene<'_>, machine: &Machine<'_>
         let is_whole = |number: f64| (number - number.round()).abs() < 0.05;
         let is_staggered = turns().all(|turn| is_whole(turn * steps)) && turns().any(|turn| turn > 1e-3);
         if !spacing.meshes_evenly && !is_staggered {
-            reader.state(
-                "aux:planetsMisfit",
-                [&stage[..], &[count(sun as usize), count(ring as usize)]].concat(),
-                &premises,
-            );
+            add("aux:planetsMisfit", &[count(sun as usize), count(ring as usize)]);
         }
         if let Some(clearance) = spacing.tip_clearance {
-            reader.state("aux:planetClearance", [&stage[..], &[figure(clearance)]].concat(), &premises);
+            add("aux:planetClearance", &[figure(clearance)]);
         }
     }
+    found
 }

@@ -16,9 +16,6 @@ const MOST_GROUPS: usize = 100;
 /// States each group under the first of its parts, with its parts and the subassemblies around them.
 pub fn loose(reader: &mut Reader<'_>, scene: &Scene<'_>) {
     let joined = joined(scene);
-    let outward = |node: usize| {
-        std::iter::successors(Some(node), |&node| Some(scene.nodes[node].parent)).take_while(|&node| node > TOP)
-    };
     // For each group: whether a connection of the product itself lies in it, and its parts.
     let mut groups: BTreeMap<usize, (bool, Vec<usize>)> = BTreeMap::new();
     for instance in &scene.instances {
@@ -28,28 +25,52 @@ pub fn loose(reader: &mut Reader<'_>, scene: &Scene<'_>) {
             .iter()
             .for_each(|&&node| groups.entry(joined[node]).or_default().0 |= instance.within == TOP);
     }
-    for node in (TOP + 1..scene.nodes.len()).filter(|&node| scene.nodes[node].inside.is_none()) {
+    scene.summarised.iter().for_each(|one| _ = groups.entry(joined[one.node]).or_default());
+    for node in leaves(scene) {
         groups.entry(joined[node]).and_modify(|(_, parts)| parts.push(node));
     }
     let name = |node: usize| scene.nodes[node].component.name();
+    let size = |parts: &[usize]| parts.iter().map(|&part| parts_at(scene, part)).sum::<usize>();
     let terms = reader.terms();
     let first = |parts: &[usize]| parts.iter().map(|&part| name(part)).min_by_key(|&name| terms.order(name));
     let mut groups: Vec<_> = groups.into_iter().collect();
     groups.sort_by_cached_key(|(group, (is_outermost, parts))| {
-        (*group != joined[GROUND], !is_outermost, Reverse(parts.len()), first(parts).map(|name| terms.order(name)))
+        (*group != joined[GROUND], !is_outermost, Reverse(size(parts)), first(parts).map(|name| terms.order(name)))
     });
     let product = scene.nodes[TOP].component.definition;
-    for (_, (_, parts)) in groups.iter().skip(1).filter(|(_, (_, parts))| parts.len() > 1).take(MOST_GROUPS) {
+    // The rules excuse a group that is joined to something outside, but cannot see that behind a summary.
+    let is_held_outside = |parts: &[usize]| {
+        parts.iter().any(|&part| scene.product.housing.strays.contains(&name(part)))
+            && parts.iter().any(|&part| scene.summarised_at(part).is_some())
+    };
+    let loose = groups.iter().skip(1).map(|(_, (_, parts))| parts);
+    for parts in loose.filter(|parts| size(parts) > 1 && !is_held_outside(parts)).take(MOST_GROUPS) {
         let Some(first) = first(parts) else { continue };
         reader.cite("aux:analysed", &[product]);
         let premises = reader.take_premises();
         for &part in parts {
             reader.state("aux:looseGroup", [product, first, name(part)].map(Bound::Term).into(), &premises);
-            for around in outward(part) {
+            for around in scene.outward(part) {
                 reader.state("aux:looseGroupIn", [first, name(around)].map(Bound::Term).into(), &premises);
             }
         }
     }
+}
+
+/// How many parts are in the group of this node, if no other group has several.
+pub fn only_group(scene: &Scene<'_>, node: usize) -> Option<usize> {
+    let (joined, mut sizes) = (joined(scene), vec![0; scene.nodes.len()]);
+    leaves(scene).for_each(|leaf| sizes[joined[leaf]] += parts_at(scene, leaf));
+    let size = std::mem::take(&mut sizes[joined[node]]);
+    sizes.iter().all(|&other| other <= 1).then_some(size)
+}
+
+fn leaves(scene: &Scene<'_>) -> impl Iterator<Item = usize> {
+    (TOP + 1..scene.nodes.len()).filter(|&node| scene.nodes[node].inside.is_none())
+}
+
+fn parts_at(scene: &Scene<'_>, leaf: usize) -> usize {
+    scene.summarised_at(leaf).map_or(1, |one| one.summary.parts)
 }
 
 /// The group of each node. An association without contact counts too, as it does for a single part.

@@ -72,11 +72,18 @@ pub struct Mechanism {
     pub(super) parts: usize,
     pub(super) joints: Vec<Joint>,
     pub(super) couplings: Vec<Coupling>,
+    pub(super) unseen_joints: Vec<usize>,
 }
 
 impl Mechanism {
     pub fn new(parts: usize) -> Self {
-        Self { parts, joints: Vec::new(), couplings: Vec::new() }
+        Self { parts, joints: Vec::new(), couplings: Vec::new(), unseen_joints: Vec::new() }
+    }
+
+    /// For each part, how many joints it has to things that are left out, and lie in no loop with what is here.
+    /// They change no count, but a part that has many is likely a frame, and one that has any does not spin idly.
+    pub fn set_unseen_joints(&mut self, counts: &[usize]) {
+        self.unseen_joints = counts.to_vec();
     }
 
     /// Adds a stated pair and returns the joint's number. `Pair::FullyConstrained` is a fixed

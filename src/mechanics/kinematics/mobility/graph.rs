@@ -22,6 +22,7 @@ pub(super) struct Graph {
     pub body_of: Vec<usize>,
     pub ends: Vec<[usize; 2]>,
     pub links: Vec<Vec<Link>>,
+    pub unseen_joints: Vec<usize>,
     /// The link from each body towards its root.
     pub parent: Vec<Option<Link>>,
     /// Every body, after its parent.
@@ -46,6 +47,8 @@ impl Graph {
             links[first].push(Link { joint, sign: 1.0, to: second });
             links[second].push(Link { joint, sign: -1.0, to: first });
         }
+        let mut unseen_joints = vec![0; nodes];
+        body_of[1..].iter().zip(&mechanism.unseen_joints).for_each(|(&body, count)| unseen_joints[body] += count);
         let mut graph = Self {
             anchored: mechanism.parts == 0
                 || mechanism.joints.iter().any(|joint| joint.ends[0].min(joint.ends[1]) == 0),
@@ -56,6 +59,7 @@ impl Graph {
             body_of,
             ends,
             links,
+            unseen_joints,
         };
         graph.grow_forest(mechanism);
         graph
@@ -66,7 +70,9 @@ impl Graph {
     fn grow_forest(&mut self, mechanism: &Mechanism) {
         let is_mesh = |link: &Link| mechanism.joints[link.joint].is_mesh();
         let mut roots: Vec<usize> = (0..self.links.len()).filter(|&node| self.body_of[node] == node).collect();
-        roots[1..].sort_by_cached_key(|&body| Reverse(self.links[body].iter().filter(|link| !is_mesh(link)).count()));
+        let bearings =
+            |body: usize| self.links[body].iter().filter(|link| !is_mesh(link)).count() + self.unseen_joints[body];
+        roots[1..].sort_by_cached_key(|&body| Reverse(bearings(body)));
         let mut reached = vec![false; self.links.len()];
         for root in roots {
             let (mut near, mut last_resort) = (VecDeque::from([(root, None::<Link>)]), VecDeque::new());

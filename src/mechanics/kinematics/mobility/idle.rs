@@ -39,6 +39,7 @@ pub(super) fn find(system: &System) -> Vec<IdleSpin> {
     let is_inner = |body: usize| {
         graph.parent[body].is_some()
             && graph.links[body].len() == 2
+            && graph.unseen_joints[body] == 0
             && graph.links[body].iter().all(|link| plain[link.joint])
     };
     let mut walked = vec![false; plain.len()];
