@@ -4,6 +4,7 @@ use super::equations::System;
 use super::graph::Link;
 use crate::mechanics::kinematics::RANK_CUT;
 use crate::mechanics::kinematics::freedoms::{Freedoms, SHORTEST_LENGTH};
+use crate::mechanics::kinematics::mechanism::Nature;
 use crate::mechanics::kinematics::screw::{Scale, Twist, Wrench};
 
 /// The most links in a row that are tried as one spinning leg.
@@ -91,6 +92,20 @@ fn spins_between(system: &System, near: &Link, far: &Link) -> Vec<IdleSpin> {
         return Vec::new();
     }
     let shared = Freedoms::intersection_at(&[first, second], scale);
-    let rotations = shared.motions().iter().filter(|twist| twist.is_rotation());
+    let rotations =
+        shared.motions().iter().filter(|twist| twist.is_rotation() && !is_cam(system, [near, far], twist, scale));
     rotations.map(|&twist| IdleSpin { joints: [near.joint, far.joint], body: near.to, twist }).collect()
+}
+
+/// A body that turns past a contact moves nothing else only if it is round, which no twist tells. One that turns on
+/// the frame is taken for a cam at the top of its lift, and any other for a roller.
+fn is_cam(system: &System, [near, far]: [&Link; 2], spin: &Twist, scale: Scale) -> bool {
+    let is_on_frame = |link: &Link| system.graph.ends[link.joint].iter().any(|&end| system.graph.parent[end].is_none());
+    let is_passed = |link: &Link| {
+        let joint = &system.mechanism.joints[link.joint];
+        let mut turns = joint.twists().iter().filter(|twist| !twist.is_translation());
+        joint.nature == Nature::Higher
+            && turns.all(|turn| spin.velocity_at(turn.point).norm() > 10.0 * RANK_CUT * scale.length)
+    };
+    is_on_frame(near) && is_passed(far) || is_on_frame(far) && is_passed(near)
 }

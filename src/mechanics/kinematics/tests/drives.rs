@@ -99,3 +99,20 @@ fn a_wheel_rolls_and_a_cam_lifts_its_follower() {
     let speeds = cam.mechanism.analyse().drive(&[(Port::Spin(0), 60.0)]).unwrap();
     assert_near(speeds.joints[1].millimetres_per_second.unwrap(), 8.0 * std::f64::consts::TAU, 1e-9);
 }
+
+#[test]
+fn a_cam_at_the_top_of_its_lift_is_an_input_and_a_roller_is_idle() {
+    let touch = Pair::SlidingCurve { normal: axis([0.0, 30.0, 0.0], Z), tangent: X.into() };
+    let motions =
+        |shop: Workshop| Vec::from_iter(shop.mechanism.analyse().motions.iter().map(|one| (one.part, one.idle)));
+    let [mut flat, mut roller] = [2, 3].map(|parts| Workshop::new(parts, Pose::plain()));
+    for shop in [&mut flat, &mut roller] {
+        shop.pin(0, 1, 0.0, 0.0);
+        shop.slider(0, 2, O, Y);
+    }
+    flat.pair(1, 2, touch);
+    roller.pair(1, 3, touch);
+    roller.pin(2, 3, 0.0, 40.0);
+    assert_eq!(motions(flat), [(0, false)]);
+    assert_eq!(motions(roller), [(0, false), (2, true)]);
+}
