@@ -43,6 +43,56 @@ pub fn oam(facts: &Facts, name: &str) -> Term {
     facts.terms.find_named(OAM, name).unwrap_or(Term::NONE)
 }
 
+/// Reads the list of one assembly at a time.
+pub struct ListReader<'a> {
+    facts: &'a Facts,
+    has_usage: Term,
+    usage_of: Term,
+    quantity: Term,
+    contains: [Term; 2],
+}
+
+impl<'a> ListReader<'a> {
+    pub fn new(facts: &'a Facts) -> Self {
+        let [has_usage, usage_of, quantity] = ["hasUsage", "usageOf", "quantity"].map(|name| oam(facts, name));
+        let contains = [facts.terms.find_named(CPM, "subArtifact").unwrap_or(Term::NONE), oam(facts, "hasComponent")];
+        ListReader { facts, has_usage, usage_of, quantity, contains }
+    }
+
+    /// Notes the first `fault`, and reads past it.
+    pub fn read(&self, assembly: Term, fault: &mut Option<Fault>) -> Vec<Component> {
+        let (facts, mut list) = (self.facts, Vec::new());
+        for usage in facts.objects(assembly, self.has_usage) {
+            let [definition] = facts.objects(usage, self.usage_of)[..] else {
+                fault.get_or_insert(Fault::Definition(usage));
+                continue;
+            };
+            let quantity = self.count(usage).unwrap_or_else(|| {
+                fault.get_or_insert(Fault::Quantity(usage));
+                1
+            });
+            list.push(Component { definition, usage: Some(usage), quantity });
+        }
+        let mut listed: FxHashSet<Term> = list.iter().map(|component| component.definition).collect();
+        let plain = self.contains.into_iter().flat_map(|property| facts.values(assembly, property));
+        for definition in plain.filter(|&definition| listed.insert(definition)) {
+            if facts.object(definition, self.quantity).is_some() {
+                fault.get_or_insert(Fault::Definition(definition));
+            }
+            list.push(Component { definition, usage: None, quantity: 1 });
+        }
+        list.sort_by_key(|component| facts.terms.order(component.name()));
+        list
+    }
+
+    fn count(&self, usage: Term) -> Option<u64> {
+        let terms = &self.facts.terms;
+        let mut counts = self.facts.values(usage, self.quantity).map(|count| terms.key(count));
+        let Some(first) = counts.next() else { return Some(1) };
+        terms.text(first).parse().ok().filter(|_| counts.all(|other| other == first))
+    }
+}
+
 impl Structure {
     /// The words that [`Structure::read`] looks at.
     pub const READS: &str = "oam:hasUsage oam:usageOf oam:quantity cpm:subArtifact oam:hasComponent oam:Part \
@@ -55,51 +105,22 @@ impl Structure {
 
     /// With the first fault. A structure that has one can be shown, but not counted: it may hold cycles.
     pub fn read_past_faults(facts: &Facts) -> (Structure, Option<Fault>) {
-        let [has_usage, usage_of, quantity] = ["hasUsage", "usageOf", "quantity"].map(|name| oam(facts, name));
-        let contains = facts.terms.find_named(CPM, "subArtifact").unwrap_or(Term::NONE);
+        let reader = ListReader::new(facts);
         let refused =
             ["badNumber", "badUnit"].into_iter().filter_map(|name| facts.terms.find_named(BUILT_IN_AUX, name));
         let mut fault = refused
             .flat_map(|name| facts.tuples(Predicate::Auxiliary(name, 4)))
-            .find(|args| [quantity, oam(facts, "amount")].contains(&args[1]))
+            .find(|args| [reader.quantity, oam(facts, "amount")].contains(&args[1]))
             .map(|bad| Fault::Quantity(bad[0]));
 
         let mut components: FxHashMap<Term, Vec<Component>> = FxHashMap::default();
-        let mut used = FxHashSet::default();
-        for &[assembly, usage] in facts.tuples(Predicate::Property(has_usage)).filter_map(|args| args.first_chunk()) {
-            let [definition] = facts.objects(usage, usage_of)[..] else {
-                fault.get_or_insert(Fault::Definition(usage));
-                continue;
-            };
-            let counts: FxHashSet<Term> =
-                facts.objects(usage, quantity).into_iter().map(|count| facts.terms.key(count)).collect();
-            let quantity = match Vec::from_iter(counts)[..] {
-                [] => Some(1),
-                [count] => facts.terms.text(count).parse().ok(),
-                _ => None,
-            };
-            fault = fault.or(quantity.is_none().then_some(Fault::Quantity(usage)));
-            let quantity = quantity.unwrap_or(1);
-            used.insert((assembly, definition));
-            components.entry(assembly).or_default().push(Component { definition, usage: Some(usage), quantity });
+        let holding = reader.contains.into_iter().chain([reader.has_usage]);
+        for args in holding.flat_map(|property| facts.tuples(Predicate::Property(property))) {
+            components.entry(args[0]).or_insert_with(|| reader.read(args[0], &mut fault));
         }
-        for property in [contains, oam(facts, "hasComponent")] {
-            for args in facts.tuples(Predicate::Property(property)).filter(|args| used.insert((args[0], args[1]))) {
-                if facts.object(args[1], quantity).is_some() {
-                    fault.get_or_insert(Fault::Definition(args[1]));
-                }
-                components.entry(args[0]).or_default().push(Component {
-                    definition: args[1],
-                    usage: None,
-                    quantity: 1,
-                });
-            }
-        }
-        for list in components.values_mut() {
-            list.sort_by_key(|component| facts.terms.order(component.usage.unwrap_or(component.definition)));
-        }
+        components.retain(|_, list| !list.is_empty());
 
-        let contained: FxHashSet<Term> = used.into_iter().map(|(_, definition)| definition).collect();
+        let contained: FxHashSet<Term> = components.values().flatten().map(|component| component.definition).collect();
         let typed = ["Part", "Assembly"]
             .into_iter()
             .flat_map(|class| facts.tuples(Predicate::Class(oam(facts, class))).map(|args| args[0]));

@@ -9,7 +9,7 @@ use super::Outcome;
 use super::inputs::Inputs;
 use super::output::{TextOrJsonOutput, remark};
 use super::render::{place, plural, table};
-use crate::assembly::motion::report::{Assembly, Report};
+use crate::assembly::motion::report::{Assembly, Bounds, Report};
 use crate::questions::Ask;
 use crate::questions::mobility::{Question, figures};
 
@@ -54,7 +54,7 @@ fn text(report: &Report) -> String {
 fn headline(assembly: &Assembly) -> String {
     let mut line = match (assembly.mobility, assembly.mobility_bounds) {
         (Some(mobility), _) => format!("mobility {mobility}"),
-        (_, Some([least, most])) => format!("mobility unchecked, from {least} to {most}"),
+        (_, Some(Bounds { min, max })) => format!("mobility unchecked, from {min} to {max}"),
         _ => "mobility unchecked".into(),
     };
     if let Some(open) = assembly.mobility_open {

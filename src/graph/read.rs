@@ -14,7 +14,8 @@ impl Facts {
         terms
     }
 
-    fn values(&self, subject: Term, property: Term) -> impl Iterator<Item = Term> + '_ {
+    /// In no particular order.
+    pub fn values(&self, subject: Term, property: Term) -> impl Iterator<Item = Term> + '_ {
         let key = self.terms.key(self.equality.representative(subject));
         self.relation(Predicate::Property(property)).into_iter().flat_map(move |relation| {
             let rows = relation.lookup(&self.terms, Access::on(1), &[key], Window::LIVE);

@@ -102,7 +102,7 @@ fn motions(site: &Site, assembly: &Assembly) -> Markup {
     html! {
         @for warning in first(&assembly.warnings) { p { (badge("warning", "!", "warning")) " " (sentence(warning)) } }
         @for item in first(&assembly.unchecked) { p { (badge("unknown", "?", "unchecked")) " " (sentence(&item.message)) " " (site.place(item.location.as_ref())) } }
-        @if let Some([least, most]) = assembly.mobility_bounds { p { "Whatever those joints are, the mobility lies from " (least) " to " (most) "." } }
+        @if let Some(bounds) = assembly.mobility_bounds { p { "Whatever those joints are, the mobility lies from " (bounds.min) " to " (bounds.max) "." } }
         @if let Some(mobility) = assembly.mobility {
             h2 { "Remaining motions" }
             @if mobility == 0 { (empty(html! { "Nothing can move: it is rigid." })) }

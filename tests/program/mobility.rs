@@ -290,7 +290,7 @@ fn too_many_moving_copies_are_unchecked() {
 #[test]
 fn a_joint_without_geometry_gives_bounds_and_says_what_is_needed() {
     let found = report(&four_bar().replace("oam:origin '95 80 0' ;", ""), &[]);
-    assert_eq!((counts(&found), &found["mobility_bounds"]), (json!([null, null]), &json!([0, 3])));
+    assert_eq!((counts(&found), &found["mobility_bounds"]), (json!([null, null]), &json!({"min": 0, "max": 3})));
     assert_eq!(found["unchecked"][0]["message"], ":couplerrockerPair needs an oam:origin");
 }
 

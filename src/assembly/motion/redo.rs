@@ -9,9 +9,8 @@ use super::mates::{Effect, PlacedMate};
 use super::pairs::{Law, StatedPair};
 use super::product::{Product, hierarchy};
 use crate::assembly::analysis::Reader;
-use crate::assembly::structure::{Component, oam};
-use crate::graph::vocabulary::CPM;
-use crate::graph::{Facts, Term, Terms, local_name};
+use crate::assembly::structure::{Component, ListReader};
+use crate::graph::{Term, Terms, local_name};
 
 /// How far an edit has reached. The assemblies to study again are the product's `levels`.
 #[derive(Default)]
@@ -84,20 +83,22 @@ impl Product {
             assemblies.extend(self.layout.holders(thing).iter().filter(|&&holder| holder != WHOLE_MODEL));
         }
         let line = |component: &Component| (component.definition, component.usage, component.quantity);
-        let mut changed = Vec::new();
+        let (lists, mut changed, mut fault) = (ListReader::new(facts), Vec::new(), None);
         for assembly in assemblies {
-            let list = sound_list(facts, assembly)?;
+            let list = lists.read(assembly, &mut fault);
             if !list.iter().map(line).eq(self.housing.stated(&self.layout, assembly).iter().map(line)) {
                 changed.push((assembly, list));
             }
         }
-        Some(changed)
+        fault.is_none().then_some(changed)
     }
 
     fn follow_fasteners(&mut self, reader: &mut Reader<'_>, stale: &[Term], reach: &mut Reach) {
         let now = FxHashSet::from_iter(reader.subjects("aux:fastens"));
         for &thing in stale {
-            if if now.contains(&thing) { self.fasteners.insert(thing) } else { self.fasteners.remove(&thing) } {
+            let has_changed =
+                if now.contains(&thing) { self.fasteners.insert(thing) } else { self.fasteners.remove(&thing) };
+            if has_changed {
                 reach.assemblies.extend(self.layout.holders(thing));
             }
         }
@@ -196,32 +197,6 @@ impl Product {
         found.sort_unstable();
         found
     }
-}
-
-/// One assembly's components, as a reading of the whole hierarchy gives them. `None` if that might find a fault.
-fn sound_list(facts: &Facts, assembly: Term) -> Option<Vec<Component>> {
-    let [has_usage, usage_of, quantity, has_component] =
-        ["hasUsage", "usageOf", "quantity", "hasComponent"].map(|name| oam(facts, name));
-    let mut list = Vec::new();
-    for usage in facts.objects(assembly, has_usage) {
-        let [definition] = facts.objects(usage, usage_of)[..] else { return None };
-        let quantity = match facts.objects(usage, quantity)[..] {
-            [] => 1,
-            [count] => facts.terms.text(count).parse().ok()?,
-            _ => return None,
-        };
-        list.push(Component { definition, usage: Some(usage), quantity });
-    }
-    let mut listed: FxHashSet<Term> = list.iter().map(|component| component.definition).collect();
-    let contains = facts.terms.find_named(CPM, "subArtifact").unwrap_or(Term::NONE);
-    for definition in [contains, has_component].into_iter().flat_map(|property| facts.objects(assembly, property)) {
-        if listed.insert(definition) {
-            facts.object(definition, quantity).is_none().then_some(())?;
-            list.push(Component { definition, usage: None, quantity: 1 });
-        }
-    }
-    list.sort_by_key(|component| facts.terms.order(component.name()));
-    Some(list)
 }
 
 /// What an assembly's analysis states of a slack connection, a mesh or a joint of several parts cites that

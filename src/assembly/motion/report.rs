@@ -26,6 +26,12 @@ pub struct Report {
     pub assemblies: Vec<Assembly>,
 }
 
+#[derive(Clone, Copy, Serialize)]
+pub struct Bounds {
+    pub min: usize,
+    pub max: usize,
+}
+
 #[derive(Default, Serialize)]
 pub struct Assembly {
     /// `None` for the artifacts that are associated outside any assembly.
@@ -37,7 +43,7 @@ pub struct Assembly {
     #[serde(flatten)]
     pub running: Running,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub mobility_bounds: Option<[usize; 2]>,
+    pub mobility_bounds: Option<Bounds>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mobility_open: Option<usize>,
     /// The part that motions are relative to; `None` for the ground.
@@ -162,7 +168,7 @@ fn describe(model: &Model, study: &Study<'_>) -> Assembly {
         name: term.map_or("The model", |term| model.names().plain(term)).into(),
         mobility: count.mobility(),
         redundant_constraints: count.redundant,
-        mobility_bounds: count.bounds.filter(|[least, most]| least < most),
+        mobility_bounds: count.bounds.filter(|[min, max]| min < max).map(|[min, max]| Bounds { min, max }),
         mobility_open: count.open,
         unchecked: count.lacks.iter().map(unchecked).collect(),
         is_root: study.is_root,

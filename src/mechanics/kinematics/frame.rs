@@ -3,6 +3,7 @@
 use nalgebra::{Isometry3, Rotation3, UnitQuaternion, Vector3};
 
 use super::error::{KinematicsError, Result, finite};
+use crate::mechanics::vector::{across, perpendiculars};
 
 /// A point in mm, or a direction.
 pub type Vector = Vector3<f64>;
@@ -17,18 +18,6 @@ pub(super) fn finite_point(point: Vector, name: &'static str) -> Result<Vector> 
 
 pub(super) fn unit(direction: Vector, name: &'static str) -> Result<Vector> {
     finite_point(direction, name)?.try_normalize(1e-12).ok_or(KinematicsError::ZeroAxis(name))
-}
-
-/// The part of `vector` at right angles to the unit vector `direction`.
-pub(super) fn across(vector: Vector, direction: Vector) -> Vector {
-    vector - direction * direction.dot(&vector)
-}
-
-/// Completes a unit vector to a right-handed triad, keeping near to x and y.
-pub(super) fn perpendiculars(direction: Vector) -> [Vector; 2] {
-    let seed = if direction.x.abs() < 0.9 { Vector::x() } else { Vector::y() };
-    let first = across(seed, direction).normalize();
-    [first, direction.cross(&first)]
 }
 
 /// A point with a unit direction.

@@ -3,8 +3,9 @@
 use std::f64::consts::PI;
 
 use super::error::{KinematicsError, Result, finite, positive};
-use super::frame::{Axis, PARALLEL, Vector, across, finite_point, unit};
+use super::frame::{Axis, PARALLEL, Vector, finite_point, unit};
 use super::screw::Wrench;
+use crate::mechanics::vector::across;
 
 /// Axes that pass within this share of the smaller radius intersect.
 const INTERSECTING: f64 = 0.02;

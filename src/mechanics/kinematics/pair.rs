@@ -3,10 +3,11 @@
 use std::f64::consts::TAU;
 
 use super::error::{KinematicsError, Result, finite};
-use super::frame::{Axis, Frame, PARALLEL, Vector, across, finite_point, perpendiculars, unit};
+use super::frame::{Axis, Frame, PARALLEL, Vector, finite_point, unit};
 use super::freedoms::Freedoms;
 use super::gears::{GearMesh, RackMesh};
 use super::screw::{Twist, Wrench};
+use crate::mechanics::vector::{across, perpendiculars};
 
 /// A pair with its geometry at the assembled pose.
 #[derive(Clone, Copy, Debug, PartialEq)]

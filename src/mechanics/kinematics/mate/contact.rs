@@ -2,8 +2,9 @@
 
 use super::Residual;
 use super::geometry::Core;
-use crate::mechanics::kinematics::frame::{Axis, Vector, perpendiculars};
+use crate::mechanics::kinematics::frame::{Axis, Vector};
 use crate::mechanics::kinematics::screw::Wrench;
+use crate::mechanics::vector::perpendiculars;
 
 /// A required distance below this, in mm, is a coincidence, which removes more freedoms.
 pub(super) const COINCIDENT: f64 = 1e-4;

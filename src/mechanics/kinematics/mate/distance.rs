@@ -3,7 +3,8 @@
 use super::contact::{COINCIDENT, Contact};
 use super::geometry::{Core, Geometry};
 use crate::mechanics::kinematics::error::Result;
-use crate::mechanics::kinematics::frame::{Axis, PARALLEL, across};
+use crate::mechanics::kinematics::frame::{Axis, PARALLEL};
+use crate::mechanics::vector::across;
 
 use Geometry::{Circle, Cone, Cylinder, Line, Plane, Point, Sphere};
 
