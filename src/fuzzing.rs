@@ -1,7 +1,7 @@
-//! What the targets in `.fuzz/` call. Each runs one parser without the engine's start-up, and may only not panic.
+//! What the targets in `.fuzz/` call. Each runs one parser without the engine's start-up, and panics at a fault.
 
 use oxiri::Iri;
-use oxrdf::QuadRef;
+use oxrdf::{Quad, QuadRef, TermRef};
 
 use crate::formats::Source;
 use crate::graph::vocabulary::USER_AUX;
@@ -11,16 +11,17 @@ use crate::mechanics::vector::parse_vector;
 use crate::rules::text::{self, Context};
 use crate::rules::{lower, print};
 
-/// Reads bytes as a file of this name. Whatever is read must have valid IRIs.
-pub fn file(name: &str, bytes: &[u8]) {
-    let base = Iri::parse_unchecked("file:///input".to_owned());
-    let mut check = |quad: QuadRef<'_>| {
-        let object = if let oxrdf::TermRef::NamedNode(node) = quad.object { Some(node) } else { None };
-        for node in object.into_iter().chain([quad.predicate]) {
-            assert!(Iri::parse(node.as_str()).is_ok(), "{quad}");
+/// Reads bytes as a file of this name, whose base is `file:///input`. Whatever is read must have valid IRIs.
+pub fn file(name: &str, bytes: &[u8]) -> Result<Vec<Quad>, String> {
+    let (base, mut quads) = (Iri::parse_unchecked("file:///input".to_owned()), Vec::new());
+    let mut keep = |quad: QuadRef<'_>| {
+        for term in [quad.subject.into(), quad.predicate.into(), quad.object] {
+            assert!(!matches!(term, TermRef::NamedNode(node) if Iri::parse(node.as_str()).is_err()), "{quad}");
         }
+        quads.push(quad.into_owned());
     };
-    _ = Source::from_bytes(name, bytes.to_vec(), base).and_then(|source| source.read(&mut check));
+    let read = Source::from_bytes(name, bytes.to_vec(), base).and_then(|source| source.read(&mut keep));
+    read.map(|_| quads).map_err(|error| error.to_string())
 }
 
 /// Parses rule text, and vets and prints its rules.

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| oam::fuzzing::file("input.rdf", bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(oam::fuzzing::file("input.rdf", bytes)));
