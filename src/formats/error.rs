@@ -39,7 +39,7 @@ impl ReadError {
     }
 
     pub(super) fn too_deep(position: Position, limit: usize) -> Self {
-        Self::at(position, format!("nested more than {limit} levels deep, which is the limit"))
+        Self::at(position, super::limits::too_deep(limit))
     }
 }
 

@@ -18,6 +18,8 @@ pub const MAX_TEXT: u64 = 1 << 30;
 pub const MAX_PIECE: usize = 256 << 20;
 /// Every name repeats its namespace, so a long one makes a small file fill the memory.
 pub const MAX_NAMESPACE: usize = 2000;
+/// An IRI is made of so many characters of a name at most, since those of its usages and features repeat it.
+pub const MAX_NAME: usize = 500;
 /// Reading a number takes the square of its length.
 pub const MAX_NUMERAL: usize = 10_000;
 /// Models pack ten- to fiftyfold. Far beyond that, the data would only fill the memory.
@@ -50,6 +52,29 @@ pub fn room_for(packed: usize) -> u64 {
 
 pub fn unpacks_too_far() -> String {
     format!("this unpacks to more than {MAX_RATIO} times its size, which is the limit")
+}
+
+/// For what a file writes once and its reader copies or decodes at each use: a subject, a shared text, an entity.
+pub fn check_copies(copied: usize, file_size: usize) -> Result<(), String> {
+    if copied as u64 > room_for(file_size) {
+        return Err(format!(
+            "what this file reuses adds up to more than {MAX_RATIO} times its size, which is the limit"
+        ));
+    }
+    Ok(())
+}
+
+/// The bytes that a copy of a term takes, apart from its datatype.
+pub fn length_of(term: TermRef<'_>) -> usize {
+    match term {
+        TermRef::NamedNode(node) => node.as_str().len(),
+        TermRef::BlankNode(node) => node.as_str().len(),
+        TermRef::Literal(literal) => literal.value().len(),
+    }
+}
+
+pub fn too_deep(limit: usize) -> String {
+    format!("nested more than {limit} levels deep, which is the limit")
 }
 
 pub fn check_namespace(namespace: &str) -> Result<(), String> {

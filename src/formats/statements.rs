@@ -6,6 +6,7 @@ use oxrdf::{GraphNameRef, LiteralRef, NamedNode, NamedNodeRef, QuadRef, TermRef}
 use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
+use super::limits::MAX_NAME;
 use super::read::Output;
 
 const HOME: &str = "https://w3id.org/open-assembly/";
@@ -34,7 +35,7 @@ pub fn stem(file: &str) -> &str {
 /// Keeps letters, digits and hyphens, and puts one `_` for each run of anything else.
 pub fn local_name(text: &str) -> String {
     // macOS keeps an accent apart from its letter, in file names too.
-    let text: String = text.nfc().collect();
+    let text: String = text.chars().take(MAX_NAME).nfc().collect();
     let words = text.split(|c: char| !c.is_alphanumeric() && c != '-' && c != '_').filter(|word| !word.is_empty());
     let name = words.collect::<Vec<_>>().join("_");
     Some(name.trim_matches('-')).filter(|name| !name.is_empty()).unwrap_or("unnamed").to_owned()

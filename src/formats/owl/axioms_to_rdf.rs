@@ -10,15 +10,12 @@ use oxrdf::{NamedNode, NamedOrBlankNode as Node, Term, Triple};
 
 use super::expressions_to_rdf::{Triples, anonymous, individual, literal, named};
 use super::{Axiom, standard};
+use crate::formats::limits::{check_copies, length_of};
 
 type Annotations = BTreeSet<Annotation<RcStr>>;
 
-/// An axiom of many members is a chain of triples, and each of those gets all of its annotations.
-const MAX_COPIES: usize = 100_000;
-
-fn count(annotations: &Annotations) -> usize {
-    annotations.iter().map(|annotation| 1 + count(&annotation.ann)).sum()
-}
+/// What a triple takes in memory besides the text of its subject and object.
+const OVERHEAD: usize = 200;
 
 /// What the annotations of an axiom attach to.
 enum Main {
@@ -59,17 +56,19 @@ impl Triples {
         let annotations = axiom.ann.iter().chain(inner.into_iter().flatten()).cloned().collect();
         match self.component(&axiom.component) {
             Main::Node(node) => self.annotate(&node, &annotations),
-            Main::Triples(triples) if triples.len().saturating_sub(1) * count(&annotations) > MAX_COPIES => {
-                return Err(format!(
-                    "this axiom's members times its annotations exceed {MAX_COPIES}, which is the limit"
-                ));
+            // An axiom of many members is a chain of triples, and each of those gets all of its annotations.
+            Main::Triples(triples) => {
+                for triple in triples {
+                    self.state(triple, class, &annotations);
+                    check_copies(self.copied, self.file_size)?;
+                }
             }
-            Main::Triples(triples) => triples.into_iter().for_each(|one| self.state(one, class, &annotations)),
         }
         Ok(std::mem::take(&mut self.triples))
     }
 
     fn state(&mut self, triple: Triple, class: &str, annotations: &Annotations) {
+        self.copied += OVERHEAD + length_of((&triple.subject).into()) + length_of((&triple.object).into());
         self.triples.push(triple.clone());
         if !annotations.is_empty() {
             let parts = [

@@ -16,6 +16,9 @@ pub struct Triples {
     /// The rule variables that have their type already.
     pub(super) variables: FxHashSet<IRI<RcStr>>,
     blank_nodes: u64,
+    /// The bytes of the axioms and annotations so far.
+    pub(super) copied: usize,
+    pub(super) file_size: usize,
 }
 
 pub fn named(iri: &IRI<RcStr>) -> NamedNode {
@@ -49,6 +52,10 @@ pub fn literal(literal: &Literal<RcStr>) -> Term {
 }
 
 impl Triples {
+    pub fn for_file_of(file_size: usize) -> Self {
+        Self { file_size, ..Self::default() }
+    }
+
     pub(super) fn blank(&mut self) -> Node {
         self.blank_nodes += 1;
         BlankNode::new_unchecked(format!("e{}", self.blank_nodes)).into()

@@ -45,7 +45,7 @@ pub(super) fn read(text: &str, syntax: Syntax, out: &mut Output) -> Result<(), R
     let (triples, names) = guarded(|| {
         let mut names = Names::default();
         let mut triples: Vec<(Triple, u32)> = Vec::new();
-        let mut mapping = Triples::default();
+        let mut mapping = Triples::for_file_of(text.len());
         for (axiom, line) in parse(text, syntax, base, &mut names)? {
             for triple in mapping.of(&axiom).map_err(|why| ReadError::on_line(line, why))? {
                 let line = names.line_of(&triple, line);

@@ -7,6 +7,7 @@ use super::columns::Columns;
 use super::entries::{Entry, Key, is_placeholder, split_code, tidy};
 use super::options::{Hierarchy, Role};
 use crate::formats::error::{ReadError, excerpt};
+use crate::formats::limits::too_deep;
 
 const MOST_LEVELS: usize = 200;
 
@@ -75,9 +76,7 @@ fn by_depth(entries: &[Entry<'_>], depths: &[usize]) -> Result<Parents, ReadErro
     for (index, depth) in depths.iter().enumerate() {
         open.truncate(open.partition_point(|&above| depths[above] < *depth));
         if open.len() == MOST_LEVELS {
-            return Err(entries[index]
-                .row
-                .error(format!("nested more than {MOST_LEVELS} levels deep, which is the limit")));
+            return Err(entries[index].row.error(too_deep(MOST_LEVELS)));
         }
         parents.push(open.last().copied());
         open.push(index);
@@ -109,10 +108,9 @@ fn by_level(entries: &[Entry<'_>], columns: &Columns) -> Result<Parents, ReadErr
     if entries.iter().map(written).any(is_outline) {
         return by_item(entries, columns, Role::Level);
     }
-    let mut levels: Vec<usize> = Vec::new();
+    let (mut levels, mut previous): (Vec<usize>, _) = (Vec::new(), None);
     for (index, entry) in entries.iter().enumerate() {
         let step = || columns.staircase.iter().rposition(|&column| !entry.row.text(column).is_empty());
-        let above = levels.iter().rev().copied().find(|&level| level != usize::MAX);
         let found = match level(&written(entry)).or_else(step) {
             Some(found) => found,
             // A remark or a footer, under which nothing stands.
@@ -131,7 +129,9 @@ fn by_level(entries: &[Entry<'_>], columns: &Columns) -> Result<Parents, ReadErr
                     .error(format!("the level {text:?} is no whole number; --column level= ignores the column")));
             }
         };
-        if let Some(above) = above.filter(|&above| found.saturating_sub(above) > 1 || found < levels[0]) {
+        if let Some(above) =
+            previous.replace(found).filter(|&above| found.saturating_sub(above) > 1 || found < levels[0])
+        {
             return Err(entry.row.error(format!(
                 "level {found} follows level {above} in a list that starts at {}, so a parent is missing or the rows \
                  are out of order; --hierarchy none reads them as a flat list",
@@ -176,9 +176,7 @@ fn by_item(entries: &[Entry<'_>], columns: &Columns, role: Role) -> Result<Paren
             orphan = orphan.or(Some(index));
         }
         if item.matches('.').count() >= MOST_LEVELS {
-            return Err(entries[index]
-                .row
-                .error(format!("nested more than {MOST_LEVELS} levels deep, which is the limit")));
+            return Err(entries[index].row.error(too_deep(MOST_LEVELS)));
         }
         parents.push(parent);
         rows.insert(item, index);
@@ -232,7 +230,7 @@ fn agrees_with_parents(entries: &[Entry<'_>], columns: &Columns, parents: &Paren
 }
 
 fn by_parent(entries: &mut Vec<Entry<'_>>, columns: &Columns, warnings: &mut Warnings) -> Result<Parents, ReadError> {
-    let mut written: Vec<String> = entries.iter().map(|entry| parent_text(entry, columns)).collect();
+    let written: Vec<String> = entries.iter().map(|entry| parent_text(entry, columns)).collect();
     let mut rows: FxHashMap<String, usize> = FxHashMap::default();
     let items = entries.iter().map(|entry| columns.text(entry.row, Role::Item)).enumerate();
     let keys = entries.iter().map(|entry| entry.key.text()).enumerate();
@@ -243,23 +241,17 @@ fn by_parent(entries: &mut Vec<Entry<'_>>, columns: &Columns, warnings: &mut War
     // Odoo and merged cells name a parent on its first row only. Elsewhere, no parent marks the top.
     let heads_first_row =
         |text: &String| !text.is_empty() && rows.get(&code(text)).is_none_or(|&own| !written[own].is_empty());
-    let is_odoo = columns.has_bom_lines;
-    if is_odoo || written.first().is_some_and(heads_first_row) {
-        if let Some(blank) = written.iter().position(String::is_empty).filter(|_| !is_odoo) {
-            warnings.add(
-                "fill",
-                entries[blank].row.line,
-                "rows without a parent are read as having that of the row above".into(),
-            );
-        }
-        for index in 1..written.len() {
-            if written[index].is_empty() {
-                written[index] = written[index - 1].clone();
-            }
-        }
+    let fills_down = columns.has_bom_lines || written.first().is_some_and(heads_first_row);
+    if let Some(blank) = written.iter().position(String::is_empty).filter(|_| fills_down && !columns.has_bom_lines) {
+        let message = "rows without a parent are read as having that of the row above";
+        warnings.add("fill", entries[blank].row.line, message.into());
     }
-    let mut parents = Vec::new();
+    let mut parents = Parents::new();
     for (index, text) in written.iter().enumerate() {
+        if fills_down && text.is_empty() {
+            parents.push(parents.last().copied().flatten());
+            continue;
+        }
         let is_top = text.is_empty() || text == "0" && !rows.contains_key("0");
         let unlisted = || {
             let has_numbers = columns.of(Role::PartNumber).is_some();

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use crate::formats::error::{Position, ReadError, excerpt};
-use crate::formats::limits::check_namespace;
+use crate::formats::limits::{check_copies, check_namespace};
 
 /// The parser buffers each level anew and recurses through contexts.
 const MAX_DEPTH: usize = 256;
@@ -61,10 +61,15 @@ impl<'a> Outline<'a> {
     pub fn scan(text: &'a str) -> Result<Self, ReadError> {
         let mut outline = Self { ids: vec![None], ..Self::default() };
         let (mut level, mut outer) = (Level::default(), Vec::new());
-        let (mut at, mut line) = (0, 1_u32);
+        let (mut at, mut line, mut copied) = (0, 1_u32, 0);
         while let Some(&byte) = text.as_bytes().get(at) {
             let start = at;
             at += 1;
+            // Each value in an array gets a copy of its key.
+            if matches!(byte, b',' | b'{' | b'[') {
+                copied += level.key.len() + level.parent_key.len();
+                check_copies(copied, text.len()).map_err(|why| ReadError::on_line(line, why))?;
+            }
             match byte {
                 b'\n' => line = line.saturating_add(1),
                 b'{' | b'[' if outer.len() == MAX_DEPTH => {
@@ -95,7 +100,8 @@ impl<'a> Outline<'a> {
             }
         }
         outline.check_definitions()?;
-        outline.check_copies(text.len())?;
+        outline.check_contexts(text.len())?;
+        outline.check_ids(text.len())?;
         Ok(outline)
     }
 
@@ -121,7 +127,21 @@ impl<'a> Outline<'a> {
         })
     }
 
-    fn check_copies(&self, bytes: usize) -> Result<(), ReadError> {
+    /// Each value gets a copy of its subject, and of the name of the graph around it.
+    fn check_ids(&self, bytes: usize) -> Result<(), ReadError> {
+        let mut longest: Vec<usize> = self.ids.iter().map(|id| id.as_deref().map_or(0, str::len)).collect();
+        let mut copied = 0;
+        for entry in &self.entries {
+            copied += longest[entry.object];
+            check_copies(copied, bytes).map_err(|why| ReadError::on_line(entry.line, why))?;
+            if let Value::Object(inner) = entry.value {
+                longest[inner] = longest[inner].max(longest[entry.object]);
+            }
+        }
+        Ok(())
+    }
+
+    fn check_contexts(&self, bytes: usize) -> Result<(), ReadError> {
         let is_scoping = |name: &Text| self.scoping.contains(name);
         let scopes =
             |entry: &&Entry| is_scoping(&entry.key) || matches!(&entry.value, Value::Scalar(v) if is_scoping(v));

@@ -16,14 +16,15 @@ use super::xml::{Element, Event, Name, XmlReader};
 use super::{Output, xml_literal};
 use crate::formats::error::{ReadError, excerpt};
 use crate::formats::iri;
-use crate::formats::limits::check_namespace;
+use crate::formats::limits::{check_copies, check_namespace, length_of};
 use crate::formats::vocabulary::{RDF, RDF_XML_KEYWORDS};
 
 pub fn read(input: &mut dyn BufRead, out: &mut Output) -> Result<(), ReadError> {
     let mut xml = XmlReader::new(input);
     let scope = Scope { base: Rc::new(out.base.clone()), language: None };
-    let mut reader = Reader { out, scope, open: Vec::new() };
+    let mut reader = Reader { out, scope, open: Vec::new(), copied: 0, bytes_read: 0 };
     while let Some((event, at)) = xml.next()? {
+        reader.bytes_read = xml.bytes_read();
         match event {
             Event::Start(element) => reader.start(&element, at.line),
             Event::Text(text) => reader.text(&text),
@@ -47,6 +48,9 @@ struct Reader<'a, 'b> {
     scope: Scope,
     /// The open elements, each with the scope to return to.
     open: Vec<(Frame, Scope)>,
+    /// The bytes of the subjects of all properties so far.
+    copied: usize,
+    bytes_read: usize,
 }
 
 #[derive(Clone)]
@@ -202,7 +206,7 @@ impl Reader<'_, '_> {
         if !is_keyword(&element.name, "Description") {
             emit(self.out, &subject, rdf::TYPE, &term(&element.name, "a node")?, line);
         }
-        self.emit_attributes(&subject, &attributes, line);
+        self.emit_attributes(&subject, &attributes, line)?;
         Ok(Frame::Properties { subject, items: 0 })
     }
 
@@ -237,6 +241,7 @@ impl Reader<'_, '_> {
         if attributes.about.is_some() {
             return Err(format!("<{name}> is a property here, which takes rdf:resource, not rdf:about"));
         }
+        self.count_copy(&edge.subject)?;
         edge.statement = attributes.id.map(|id| self.resolve(&format!("#{id}")).into());
         let conflict = || format!("<{name}> has attributes that give it two different values");
         let object = match (attributes.resource, attributes.node_id) {
@@ -249,7 +254,7 @@ impl Reader<'_, '_> {
             (Some(_), Some(_)) => return Err(conflict()),
             (Some(object), None) => {
                 edge.emit((&object).into(), self.out);
-                self.emit_attributes(&object, &attributes, edge.line);
+                self.emit_attributes(&object, &attributes, edge.line)?;
                 Frame::Nothing
             }
             (None, None) => {
@@ -266,8 +271,14 @@ impl Reader<'_, '_> {
         })
     }
 
-    fn emit_attributes(&mut self, subject: &Node, attributes: &Attributes, line: u32) {
+    fn count_copy(&mut self, subject: &Node) -> Result<(), String> {
+        self.copied += length_of(subject.into());
+        check_copies(self.copied, self.bytes_read)
+    }
+
+    fn emit_attributes(&mut self, subject: &Node, attributes: &Attributes, line: u32) -> Result<(), String> {
         for (predicate, value) in &attributes.properties {
+            self.count_copy(subject)?;
             if *predicate == rdf::TYPE {
                 let class = self.resolve(value);
                 emit(self.out, subject, rdf::TYPE, &class, line);
@@ -275,6 +286,7 @@ impl Reader<'_, '_> {
                 emit(self.out, subject, predicate.as_ref(), self.scope.literal(value), line);
             }
         }
+        Ok(())
     }
 
     fn text(&mut self, more: &str) -> Result<(), String> {

@@ -14,7 +14,7 @@ use oxttl::{TriGParser, TurtleSyntaxError};
 use super::turtle_plain::{self, Rest};
 use super::{MAX_DEPTH, Output};
 use crate::formats::error::{Position, ReadError, excerpt};
-use crate::formats::limits::{MAX_NAMESPACE, check_namespace};
+use crate::formats::limits::{MAX_NAMESPACE, check_copies, check_namespace, length_of};
 
 /// Reads the rest of a file, of which `lines_before` lines are read already.
 pub fn read(input: &mut dyn BufRead, lines_before: u32, out: &mut Output) -> Result<(), ReadError> {
@@ -37,11 +37,14 @@ pub(super) fn read_rest(input: &mut dyn BufRead, rest: Rest, out: &mut Output) -
         long_string: None,
         string_line: None,
         opening_line: None,
+        copied: 0,
+        bytes_read: 0,
     };
     let mut text = String::new();
     let mut end = Position::START;
     while input.read_line(&mut text).map_err(ReadError::io)? > 0 {
         reader.line = reader.line.saturating_add(1);
+        reader.bytes_read += text.len();
         // Files that were joined keep their byte-order marks.
         if reader.long_string.is_none() && text.starts_with('\u{FEFF}') {
             text.remove(0);
@@ -68,6 +71,9 @@ struct Reader<'a, 'b> {
     string_line: Option<u32>,
     /// Where the blank node or list began whose quad comes next.
     opening_line: Option<u32>,
+    /// The bytes of the names that the parser has copied for the quads so far.
+    copied: usize,
+    bytes_read: usize,
 }
 
 impl Reader<'_, '_> {
@@ -152,6 +158,8 @@ impl Reader<'_, '_> {
             let line = self.line_of(&quad);
             // Each base may add to the one before.
             check_namespace(self.parser.base_iri().unwrap_or("")).map_err(|why| ReadError::on_line(line, why))?;
+            self.copied += length_of((&quad.subject).into()) + quad.predicate.as_str().len();
+            check_copies(self.copied, self.bytes_read).map_err(|why| ReadError::on_line(line, why))?;
             self.out.emit(quad.as_ref(), line);
         }
         Ok(())

@@ -3,6 +3,9 @@
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::xsd;
 
+/// A longer name is left to the other reader, which counts how often it is repeated.
+const LONGEST_NAME: usize = 2000;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stop {
     /// The text ends here, and more may come.
@@ -152,7 +155,7 @@ impl<'a> Cursor<'a> {
         if self.byte(0)? == b'-' || self.byte(0)? == b'.' {
             return Ok(true);
         }
-        let mut is_plain = true;
+        let (start, mut is_plain) = (self.at, true);
         loop {
             let run = self.take(self.name(0, |byte| matches!(byte, b':' | b'%' | b'\\')));
             spelt.push_str(run);
@@ -161,7 +164,7 @@ impl<'a> Cursor<'a> {
                 b':' => spelt.push_str(self.take(1)),
                 b'%' if self.run(1, |byte| byte.is_ascii_hexdigit()) >= 3 => spelt.push_str(self.take(3)),
                 b'\\' if b"_~.-!$&'()*+,;=/?#@%".contains(&self.byte(1)?) => spelt.push_str(&self.take(2)[1..]),
-                byte if ends_token(byte) => return Ok(is_plain),
+                byte if ends_token(byte) && self.at - start <= LONGEST_NAME => return Ok(is_plain),
                 _ => return Err(Stop::Unknown),
             }
             is_plain = false;
@@ -173,13 +176,14 @@ impl<'a> Cursor<'a> {
             return Err(Stop::Unknown);
         }
         let label = &self.take(self.name(2, |_| false))[2..];
-        (!label.is_empty() && ends_token(self.byte(0)?)).then_some(label).ok_or(Stop::Unknown)
+        ((1..=LONGEST_NAME).contains(&label.len()) && ends_token(self.byte(0)?)).then_some(label).ok_or(Stop::Unknown)
     }
 
     /// What stands between `<` and `>`.
     pub fn reference(&mut self) -> Step<&'a str> {
         let end = (self.peek()? == b'<').then(|| memchr::memchr3(b'>', b'\n', b'\\', self.rest().as_bytes()));
-        let end = end.flatten().filter(|&end| self.byte(end) == Ok(b'>')).ok_or(Stop::Unknown)?;
+        let end =
+            end.flatten().filter(|&end| end <= LONGEST_NAME && self.byte(end) == Ok(b'>')).ok_or(Stop::Unknown)?;
         Ok(&self.take(end + 1)[1..end])
     }
 

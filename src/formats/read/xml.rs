@@ -96,6 +96,10 @@ impl<'a> XmlReader<'a> {
         self.needs_declarations = false;
     }
 
+    pub fn bytes_read(&self) -> usize {
+        self.reader.buffer_position() as usize
+    }
+
     /// The next event and where it starts. For a text that is its first visible character.
     pub fn next(&mut self) -> Result<Option<(Event, Position)>, ReadError> {
         let mut buffer = std::mem::take(&mut self.buffer);

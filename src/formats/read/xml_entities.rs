@@ -23,6 +23,7 @@ impl Entities {
             if rest.starts_with("--") {
                 doctype = rest.split_once("-->").map_or("", |(_, rest)| rest);
             } else if let Some(declaration) = rest.strip_prefix("ENTITY")
+                && declaration.starts_with(char::is_whitespace)
                 && let Some((name, rest)) = declaration.trim_start().split_once(char::is_whitespace)
             {
                 let rest = rest.trim_start();

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::products::{Design, Usage};
 use super::writer::{Place, Thing, Writer, local_name};
+use crate::formats::limits::MAX_NAME;
 
 pub struct Names {
     pub products: Vec<Thing>,
@@ -74,7 +75,7 @@ fn name_products(design: &Design, writer: &mut Writer) -> Vec<Thing> {
     let mut named = Vec::new();
     for (number, product) in sorted {
         let wanted = local_name(&product.name);
-        let mut thing = writer.reserve(wanted.clone(), product.name.clone());
+        let mut thing = writer.reserve(wanted.clone(), product.name.chars().take(MAX_NAME).collect());
         // Its usages and features take the number from its IRI, so that findings tell namesakes apart.
         thing.label += &thing.local[if product.name.is_empty() { 0 } else { wanted.len() }..];
         named.push((number, thing));

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::part21::File;
+use crate::formats::limits::MAX_NAME;
 use crate::formats::read::Output;
 use crate::mechanics::solids::{Placement, Vector};
 
@@ -43,7 +44,7 @@ pub struct Writer<'w, 'o> {
 
 /// Letters and digits of any script stay, and each run of other characters becomes one `-`.
 pub fn local_name(name: &str) -> String {
-    let name: String = name.nfc().collect();
+    let name: String = name.chars().take(MAX_NAME).nfc().collect();
     let is_kept = |c: char| c.is_alphanumeric() && (c.is_ascii() || c >= 'À') || c == '_';
     let words: Vec<&str> = name.split(|c| !is_kept(c)).filter(|word| !word.is_empty()).collect();
     if words.is_empty() { "unnamed".into() } else { words.join("-") }

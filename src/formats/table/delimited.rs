@@ -4,31 +4,38 @@ use super::{Cell, HEADER_WITHIN, Row, Table};
 use crate::formats::error::{Position, ReadError, count_lines};
 
 const DELIMITERS: [u8; 4] = *b"\t;,|";
+/// The delimiter is told from so many bytes.
+const SAMPLE: usize = 1 << 20;
+/// The width of a spreadsheet.
+const MOST_CELLS: usize = 16_384;
 
 pub fn read(text: &str, is_header: &dyn Fn(&Row) -> bool) -> Result<Table, ReadError> {
     let most_cells = || {
-        let cells =
-            |&delimiter: &u8| rows(text, delimiter).take(HEADER_WITHIN).map(|row| row.cells.len()).sum::<usize>();
+        let cells = |&delimiter: &u8| first_rows(text, delimiter).map(|row| row.cells.len()).sum::<usize>();
         DELIMITERS.into_iter().max_by_key(cells).unwrap_or(b',')
     };
     let delimiter = delimiter_of_header(text, is_header).unwrap_or_else(most_cells);
     let text = checked_quotes(text, delimiter)?;
-    let table = Table { delimiter: Some(delimiter), ..Table::new(rows(&text, delimiter).collect(), is_header) };
+    let table =
+        Table { delimiter: Some(delimiter), ..Table::new(rows(text.as_bytes(), delimiter).collect(), is_header) };
     check_widths(&table, &text)?;
     Ok(table)
 }
 
 /// The delimiter that splits a header into the most cells.
 pub fn delimiter_of_header(text: &str, is_header: &dyn Fn(&Row) -> bool) -> Option<u8> {
-    let width = |delimiter| Some((rows(text, delimiter).take(HEADER_WITHIN).find(is_header)?.cells.len(), delimiter));
+    let width = |delimiter| Some((first_rows(text, delimiter).find(is_header)?.cells.len(), delimiter));
     DELIMITERS.into_iter().filter_map(width).max().map(|(_, delimiter)| delimiter)
 }
 
-fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
-    let bytes = text.as_bytes();
+fn first_rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+    rows(&text.as_bytes()[..text.len().min(SAMPLE)], delimiter).take(HEADER_WITHIN)
+}
+
+fn rows(bytes: &[u8], delimiter: u8) -> impl Iterator<Item = Row> {
     let reader = csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(bytes);
     let (mut counted, mut line) = (0, 1);
-    // Text in memory, of any width, gives this reader nothing to fail on.
+    // This reader can fail only where a sample ends inside a character.
     let rows = reader.into_records().map_while(Result::ok).map(move |record| {
         // A record's position is before the empty lines that precede it.
         let start = record.position().map_or(counted, |position| position.byte() as usize);
@@ -48,12 +55,17 @@ fn unguarded(text: &str) -> &str {
 }
 
 /// The `csv` crate lets an open quote swallow the rows after it, and misses a quote that follows a space.
-/// This refuses the first and removes such spaces.
+/// This refuses the first and removes such spaces. It also refuses a row that is too wide.
 fn checked_quotes(text: &str, delimiter: u8) -> Result<String, ReadError> {
     let ends = [char::from(delimiter), '\n'];
     let mut checked = String::with_capacity(text.len());
-    let mut rest = text;
+    let (mut rest, mut cells) = (text, 0);
     while !rest.is_empty() {
+        cells = if checked.ends_with('\n') { 1 } else { cells + 1 };
+        if cells > MOST_CELLS {
+            let message = format!("this row has more than {MOST_CELLS} cells, which is the limit");
+            return Err(ReadError::at(Position::of(text, text.len() - rest.len()), message));
+        }
         let mut quoted = 0;
         if let Some(inside) = rest.trim_start_matches(' ').strip_prefix('"') {
             rest = rest.trim_start_matches(' ');

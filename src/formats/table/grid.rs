@@ -12,6 +12,8 @@ use crate::formats::limits::room_for;
 pub const MOST_COLUMNS: u32 = 1024;
 /// A cell takes more room in memory than in the unpacked file if it follows a gap, is repeated or shares its text.
 const GROWTH: u64 = 4;
+/// The bytes that a row takes besides its cells.
+const ROW: usize = 150;
 
 pub struct Grid {
     rows: BTreeMap<u32, Vec<Cell>>,
@@ -23,9 +25,14 @@ impl Grid {
         Grid { rows: BTreeMap::new(), room: room_for(bytes) * GROWTH }
     }
 
-    pub fn charge(&mut self, bytes: usize) -> Result<(), ReadError> {
+    /// What would be left after so many bytes.
+    pub fn room_after(&self, bytes: usize) -> Result<u64, ReadError> {
         let full = || ReadError::new("the cells of this workbook exceed the limit for its size; save the list as CSV");
-        self.room = self.room.checked_sub(bytes as u64).ok_or_else(full)?;
+        self.room.checked_sub(bytes as u64).ok_or_else(full)
+    }
+
+    pub fn charge(&mut self, bytes: usize) -> Result<(), ReadError> {
+        self.room = self.room_after(bytes)?;
         Ok(())
     }
 
@@ -36,7 +43,7 @@ impl Grid {
         }
         let cells = self.rows.entry(row).or_default();
         let added = (column as usize + 1).saturating_sub(cells.len());
-        let bytes = added.max(1) * size_of::<Cell>() + cell.raw.len();
+        let bytes = usize::from(cells.is_empty()) * ROW + added.max(1) * size_of::<Cell>() + cell.raw.len();
         cells.resize(cells.len() + added, Cell::default());
         cells[column as usize] = cell;
         self.charge(bytes)

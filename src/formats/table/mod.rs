@@ -6,6 +6,7 @@ mod grid;
 mod ods;
 mod workbook;
 mod xls;
+mod xlsx;
 
 use super::error::ReadError;
 pub(super) use workbook::is_workbook;

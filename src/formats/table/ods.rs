@@ -85,6 +85,8 @@ impl Reader<'_> {
             match element.name.local() {
                 "table-row" => {
                     let (cells, bottom) = (self.row()?, top.saturating_add(repeats(&element, "number-rows-repeated")?));
+                    let count = cells.len().saturating_mul((bottom - top) as usize);
+                    self.grid.room_after(count.saturating_mul(size_of::<Cell>()))?;
                     for (column, cell) in cells {
                         (top..bottom).try_for_each(|row| self.grid.put((row, column), cell.clone()))?;
                     }

@@ -1,22 +1,20 @@
 //! XLSX, XLSB, XLS and ODS.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{BufReader, Cursor};
 
 use calamine::{Reader, SheetType, SheetVisible, Sheets, Style};
 use memchr::memmem;
 use zip::ZipArchive;
 
 use super::grid::{Grid, cell, damaged};
-use super::{Cell, Row, Table, ods, xls};
+use super::{Cell, Row, Table, ods, xls, xlsx};
 use crate::formats::error::ReadError;
 use crate::formats::guard::guarded;
-use crate::formats::limits::{room_for, unpacks_too_far};
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 
-type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
-type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+type Workbook<'a> = Sheets<xlsx::Metered<'a>>;
 
 pub fn has_signature(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
@@ -43,21 +41,27 @@ fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Vec<Ro
     let mut grid = Grid::for_file_of(bytes.len());
     if bytes.starts_with(ZIP) {
         let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|_| no_sheets())?;
-        vet_archive(&mut archive, room_for(bytes.len()))?;
+        xlsx::vet(&mut archive, bytes.len(), &mut grid)?;
         if let Ok(content) = archive.by_name("content.xml") {
             let sheets = ods::read(&mut BufReader::new(content), &mut grid)?;
             let chosen = choose(sheets, wanted, |sheet| (&sheet.name, sheet.is_visible))?;
             return Ok(chosen.into_iter().map(|sheet| (sheet.name, sheet.rows)).collect());
         }
     } else {
-        xls::vet(bytes)?;
+        xls::vet(bytes, &grid)?;
     }
-    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| no_sheets())?;
+    let bytes_read = std::cell::Cell::new(0);
+    let input = xlsx::Metered { input: Cursor::new(bytes), bytes_read: &bytes_read };
+    let mut workbook = calamine::open_workbook_auto_from_rs(input).map_err(|_| no_sheets())?;
+    bytes_read.set(0);
     let chosen = choose(workbook.sheets_metadata().to_vec(), wanted, |sheet| {
         (&sheet.name, sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet)
     })?;
     let read = |sheet: calamine::Sheet| {
         fill(&mut grid, &mut workbook, &sheet.name)?;
+        if bytes_read.get() > 2 * bytes.len() {
+            return Err(damaged("its sheets overlap"));
+        }
         Ok((sheet.name, grid.take_rows()))
     };
     chosen.into_iter().map(read).collect()
@@ -75,33 +79,6 @@ fn choose<S>(mut sheets: Vec<S>, wanted: Option<&str>, about: fn(&S) -> (&str, b
         Some(name) => Err(ReadError::new(format!("there is no sheet {name:?}, only {}", names.join(", ")))),
         None => Ok(sheets),
     }
-}
-
-/// Unpacks every member, since the sizes that an archive states may be false. Damage is left for the reader to find.
-fn vet_archive(archive: &mut Archive<'_>, mut room: u64) -> Result<(), ReadError> {
-    for index in 0..archive.len() {
-        let name = archive.name_for_index(index).and_then(Result::ok);
-        let holds_texts = name.is_some_and(|name| name.to_lowercase().ends_with("sharedstrings.xml"));
-        let Ok(member) = archive.by_index(index) else { continue };
-        let (mut member, mut texts) = (member.take(room), Vec::new());
-        _ = if holds_texts { io::copy(&mut member, &mut texts) } else { io::copy(&mut member, &mut io::sink()) };
-        room = member.limit();
-        if room == 0 {
-            return Err(ReadError::new(unpacks_too_far()));
-        } else if claimed_texts(&texts).is_some_and(|count| count > texts.len().max(1 << 20)) {
-            return Err(damaged("it claims more texts than it holds"));
-        }
-    }
-    Ok(())
-}
-
-/// `calamine` sets memory aside for so many before it reads any.
-fn claimed_texts(shared_strings: &[u8]) -> Option<usize> {
-    let count = |at: usize| {
-        let value = shared_strings[at..].split(|byte| b"\"'".contains(byte)).nth(1)?;
-        std::str::from_utf8(value).ok()?.parse().ok()
-    };
-    memmem::find(shared_strings, b"uniqueCount").and_then(count)
 }
 
 /// Cell by cell where that is offered, since a range takes memory for all that lies between its corners.

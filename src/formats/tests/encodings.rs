@@ -1,16 +1,8 @@
-use std::io::Write;
-
 use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
 
 use super::*;
 
 const TEXT: &str = "@prefix : <http://e/> .\n:a :p \"\"\"Ø 10 “Maß“\nzwei\"\"\" .\n";
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(order).collect()

@@ -2,9 +2,6 @@
 
 use std::io::{Cursor, Write};
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
-
 use super::*;
 use crate::formats::table::{self, TableOptions};
 
@@ -19,12 +16,6 @@ fn assert_refused<T>(outcome: Result<T, ReadError>, words: &str) {
 
 fn numbered(count: usize, item: impl Fn(usize) -> String) -> String {
     (0..count).map(item).collect()
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
 }
 
 fn zip(members: impl IntoIterator<Item = (String, Vec<u8>)>) -> Vec<u8> {
@@ -83,6 +74,54 @@ fn a_namespace_cannot_multiply_the_size_of_a_file() {
 }
 
 #[test]
+fn what_is_written_once_cannot_be_copied_without_end() {
+    let (long, ones) = (format!("http://e/{}", "a".repeat(200_000)), "1,".repeat(400));
+    for text in [
+        format!("<{long}> <e:p> {ones} 1 ."),
+        format!("@prefix : <e:> . :a :{} {ones} 1 .", &long[9..]),
+        format!("_:{} <e:p> {ones} 1 .", &long[9..]),
+        format!("{RDF_OPEN}<A rdf:about='{long}'>{}</A></rdf:RDF>", "<p/>".repeat(400)),
+        format!("{{\"{long}\": [{ones} 1]}}"),
+        format!("{{\"@graph\": {{\"e:p\": [{ones} 1]}}, \"@id\": \"{long}\"}}"),
+        format!("Ontology(SameIndividual(Annotation(<e:p> \"{long}\") {}))", "<e:a> ".repeat(400)),
+    ] {
+        assert_refused(read(&text), "reuses");
+    }
+}
+
+const STEP_PRODUCT: &str = "ISO-10303-21;DATA;\
+    #1=PRODUCT('NAME','','',());#2=PRODUCT_DEFINITION_FORMATION('','',#1);#3=PRODUCT_DEFINITION('','',#2,$);";
+
+#[test]
+fn references_in_step_cannot_multiply_each_other() {
+    let (faces, bounds, padding) = (["#10"; 30].join(","), ["#11"; 30].join(","), "a".repeat(100_000));
+    let text = format!(
+        "{STEP_PRODUCT}#4=PRODUCT_DEFINITION_SHAPE('','',#3);#5=SHAPE_DEFINITION_REPRESENTATION(#4,#6);\
+        #6=SHAPE_REPRESENTATION('',(#8),#7);#7=GLOBAL_UNIT_ASSIGNED_CONTEXT('','',());#8=FACETED_BREP('',#9);\
+        #9=CLOSED_SHELL('',({faces}));#10=FACE('',({bounds}));#11=FACE_BOUND('{padding}',#12,.T.);\
+        #12=POLY_LOOP('',(#13));#13=CARTESIAN_POINT('',(0.,0.,0.));ENDSEC;END-ISO-10303-21;"
+    );
+    assert_refused(read(&text), "reuses");
+}
+
+#[test]
+fn a_long_name_gives_a_short_iri() {
+    let step = format!("{STEP_PRODUCT}ENDSEC;END-ISO-10303-21;");
+    for text in [&step, "<robot name='NAME'><link name='NAME'/></robot>", "Parent,Name,Qty\nNAME,Bolt,2\n"] {
+        let quads = quads(&text.replace("NAME", &"a".repeat(5000)));
+        assert!(quads.iter().all(|quad| quad.subject.to_string().len() < 1100));
+        assert!(quads.iter().any(|quad| quad.object.to_string().len() > 5000));
+    }
+}
+
+#[test]
+fn a_row_of_text_is_no_wider_than_a_spreadsheet() {
+    let table = |cells: usize| format!("a\n{}", "b,".repeat(cells - 1) + "b\n").repeat(2);
+    assert_eq!(rows(table(16_384).as_bytes()).unwrap().len(), 4);
+    assert_refused(rows(table(16_385).as_bytes()), "16384 cells");
+}
+
+#[test]
 fn json_ld_contexts_have_limits() {
     let chain = |length: usize| {
         let terms = numbered(length, |n| format!("\"a{n}\": \"a{}:x/\", ", n + 1));
@@ -103,9 +142,9 @@ fn annotations_have_limits() {
     let side_by_side = numbered(300, |n| format!("Annotations: <e:p> \"1\"^^xsd:int, <e:q> <e:a> <e:B{n}>, "));
     let axioms = quads(&format!("Class: <e:A> SubClassOf: {side_by_side} <e:C>"));
     assert_eq!(axioms.iter().filter(|quad| quad.predicate.as_str().ends_with("#subClassOf")).count(), 301);
-    let annotations = numbered(400, |n| format!("Annotation(<e:p> <e:a{n}>) "));
-    let members = numbered(400, |n| format!("<e:a{n}> "));
-    assert_refused(read(&format!("Ontology(SameIndividual({annotations} {members}))")), "times its annotations");
+    let annotations = numbered(600, |n| format!("Annotation(<e:p> <e:a{n}>) "));
+    let members = numbered(600, |n| format!("<e:a{n}> "));
+    assert_refused(read(&format!("Ontology(SameIndividual({annotations} {members}))")), "reuses");
 }
 
 #[test]
@@ -141,6 +180,7 @@ fn an_ods_sheet_costs_only_its_filled_cells() {
 
     let far_right = format!("<table:table-cell table:number-columns-repeated='1000'/>{}", number(1));
     assert_refused(rows(&sheet(&ods_row(1_000_000, &far_right))), "limit");
+    assert_refused(rows(&sheet(&ods_row(1_000_000, &number(1000)))), "limit");
     assert_refused(rows(&sheet(&ods_row(1, &text.replace("'2'", "'2000000000'")))), "limit");
     assert_refused(rows(&zip([("content.xml".into(), b"<a><table:table table:name='a'>".into())])), "cut short");
 }
@@ -153,8 +193,81 @@ fn an_xlsx_file_cannot_claim_or_unpack_too_much() {
         archive.write_all(bytes).unwrap();
         archive.finish().unwrap().into_inner()
     };
-    assert_refused(rows(&with("xl/sharedStrings.xml", b"<sst uniqueCount='99999999999'></sst>")), "claims more texts");
+    assert_refused(rows(&with("xl/sharedStrings.xml", b"<sst uniqueCount='99999999999'></sst>")), "limit");
     assert_refused(rows(&with("xl/sharedStrings.xml", &vec![b' '; 65 << 20])), "200 times its size");
+}
+
+fn xlsx(sheets: usize, rows: &str, member: &str, content: &str) -> Vec<u8> {
+    let link = |kind: &str, target: &str| {
+        let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!("<Relationships><Relationship Id='r' Type='{kind}' Target='{target}'/></Relationships>")
+    };
+    let sheets = numbered(sheets, |n| format!("<sheet name='s{n}' r:id='r'/>"));
+    let members = [
+        ("_rels/.rels", link("officeDocument", "xl/workbook.xml")),
+        ("xl/workbook.xml", format!("<workbook><sheets>{sheets}</sheets></workbook>")),
+        ("xl/_rels/workbook.xml.rels", link("worksheet", "worksheets/s.xml")),
+        ("xl/worksheets/s.xml", format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")),
+        (member, content.into()),
+    ];
+    zip(members.map(|(name, text)| (name.into(), text.into())))
+}
+
+#[test]
+fn an_xlsx_file_cannot_share_too_much() {
+    let (long, row) = ("a".repeat(100_000), "<row><c t='s'><v>0</v></c></row>");
+    let with_text = |sheets, rows: &str, text: &str| {
+        xlsx(sheets, rows, "xl/sharedStrings.xml", &format!("<sst><si><t>{text}</t></si></sst>"))
+    };
+    assert_eq!(rows(&with_text(1, row, "Bolt")).unwrap(), ["1:Bolt"]);
+    assert_refused(rows(&with_text(1, &row.repeat(3000), &long)), "limit");
+    assert_refused(rows(&with_text(1000, row, "Bolt")), "overlap");
+    let styles = "<xf fontId='0'/>".repeat(3000);
+    let styles = format!("<a><fonts><font><name val='{long}'/></font></fonts><cellXfs>{styles}</cellXfs></a>");
+    assert_refused(rows(&xlsx(1, "", "xl/styles.xml", &styles)), "limit");
+}
+
+/// A workbook whose one text, of 30,000 characters in several records, fills so many cells. It is laid out by
+/// [MS-CFB] 2.2 and [MS-XLS] 2.4.
+fn xls_with_shared_text(cells: u16) -> Vec<u8> {
+    let record = |kind: u16, data: &[u8]| [&kind.to_le_bytes(), &(data.len() as u16).to_le_bytes(), data].concat();
+    let start = |kind: u8| record(0x809, &[&[0, 6, kind, 0][..], &[0; 12]].concat());
+    // A text with one run of formatting comes first.
+    let mut texts = record(0xFC, &[&[0; 8][..], b"\x01\0\x08\x01\0b\0\0\0\0", b"\x30\x75\0"].concat());
+    texts.extend(record(0x3C, &[&[0][..], &[b'a'; 6000]].concat()).repeat(4));
+    texts.extend(record(0x3C, &[vec![1], b"a\0".repeat(3000)].concat()).repeat(2));
+    let sheet_at = (start(5).len() + 13 + texts.len() + 4) as u32;
+    let sheet = record(0x85, &[&sheet_at.to_le_bytes()[..], b"\0\0\x01\0s"].concat());
+    let mut stream = [start(5), sheet, texts, record(0xA, &[]), start(0x10)].concat();
+    for row in 0..cells {
+        stream.extend(record(0xFD, &[&row.to_le_bytes()[..], &[0, 0, 0, 0, 1, 0, 0, 0]].concat()));
+    }
+    stream.extend(record(0xA, &[]));
+
+    // Sectors of 4096 bytes: the header, their table, the directory and the stream.
+    const END: u32 = 0xFFFF_FFFE;
+    let (mut file, sectors) = (vec![0; 3 * 4096], stream.len().div_ceil(4096) as u32);
+    let mut put = |at: usize, bytes: &[u8]| file[at..at + bytes.len()].copy_from_slice(bytes);
+    let longs = |values: &[u32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>();
+    let wide = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    put(0, &XLS[..24]);
+    put(24, b"\x3E\0\x04\0\xFE\xFF\x0C\0\x06\0");
+    put(40, &longs(&[1, 1, 1, 0, 4096, END, 0, END, 0, 0]));
+    put(80, &[0xFF; 432]);
+    put(4096, &longs(&[END - 1, END].into_iter().chain(3..sectors + 2).chain([END]).collect::<Vec<_>>()));
+    for (at, name, first, length) in [(8192, "Root Entry", 0, 0), (8320, "Workbook", 2, stream.len() as u32)] {
+        put(at, &wide(name));
+        put(at + 64, &[2 * name.len() as u8 + 2, 0, if length == 0 { 5 } else { 2 }]);
+        put(at + 116, &longs(&[first, length]));
+    }
+    stream.resize(sectors as usize * 4096, 0);
+    [file, stream].concat()
+}
+
+#[test]
+fn an_xls_file_cannot_share_too_much() {
+    assert_eq!(rows(&xls_with_shared_text(1)).unwrap(), [format!("1:{}", "a".repeat(30_000))]);
+    assert_refused(rows(&xls_with_shared_text(60_000)), "limit");
 }
 
 #[test]

@@ -54,6 +54,12 @@ fn read_file(name: &str, bytes: &[u8]) -> Result<(Vec<Quad>, Summary), ReadError
     load(Source::open(&path))
 }
 
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// By Oxigraph's strict parser alone.
 fn strictly(format: RdfFormat, text: &str) -> Vec<Quad> {
     let quads = RdfParser::from_format(format).for_slice(text).collect::<Result<_, _>>();

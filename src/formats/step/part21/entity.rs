@@ -22,6 +22,7 @@ pub struct Entity<'a> {
     pub id: Id,
     pub line: u32,
     offset: usize,
+    length: usize,
     file: &'a File,
     /// A simple entity has one record with all its attributes. A complex one has a record for each of its types.
     records: Vec<(Cow<'a, str>, Vec<Value<'a>>)>,
@@ -62,7 +63,9 @@ impl<'a> Entity<'a> {
                     lexer.token().ok()?;
                     records.push((lexer::word(name), values(&mut lexer)?));
                 }
-                Token::Mark(b';') => return Some(Self { id, line, offset, file, records }),
+                Token::Mark(b';') => {
+                    return Some(Self { id, line, offset, length: lexer.start - offset, file, records });
+                }
                 _ => {}
             }
         }
@@ -122,8 +125,11 @@ impl<'e, 'a> Field<'e, 'a> {
     }
 
     pub fn optional_entity(self) -> Result<Option<Entity<'a>>, ReadError> {
-        let missing = |id| self.owner.error(&format!("refers to #{id}, which the file does not define"));
-        self.id().map(|id| self.owner.file.entity(id).ok_or_else(|| missing(id))).transpose()
+        let (Some(id), file) = (self.id(), self.owner.file) else { return Ok(None) };
+        let missing = || self.owner.error(&format!("refers to #{id}, which the file does not define"));
+        let entity = file.entity(id).ok_or_else(missing)?;
+        file.count_followed(entity.length).map_err(|why| file.error(self.owner.offset, why))?;
+        Ok(Some(entity))
     }
 
     /// The items of a list. One value is a list of one, and `$` of none.

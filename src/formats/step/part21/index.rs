@@ -11,6 +11,7 @@ use super::entity::{Entity, Id};
 use super::lexer::{self, Fault, Lexer, Token};
 use super::text;
 use crate::formats::error::{Position, ReadError, excerpt};
+use crate::formats::limits::{check_copies, too_deep};
 
 /// Decoding recurses, and no schema nests half as deep.
 const MAX_DEPTH: usize = 64;
@@ -38,6 +39,8 @@ pub struct File {
     guessed_at: Cell<Option<u32>>,
     /// The line and the message for references that lead nowhere.
     dangling: Option<(u32, String)>,
+    /// The bytes of the entities that references have led to.
+    followed: Cell<usize>,
 }
 
 impl File {
@@ -62,7 +65,8 @@ impl File {
             *known = ids;
         }
         let legacy = text::guess_encoding(&legacy_text);
-        Ok(File { name: name.into(), bytes, entries, by_type, legacy, guessed_at: Cell::new(None), dangling })
+        let (guessed_at, followed) = Default::default();
+        Ok(File { name: name.into(), bytes, entries, by_type, legacy, guessed_at, dangling, followed })
     }
 
     /// `None` if the file does not define it.
@@ -82,6 +86,12 @@ impl File {
         ids.sort_unstable();
         ids.dedup();
         ids.into_iter().filter_map(|id| self.entity(id))
+    }
+
+    /// Lists that repeat a reference multiply each other, so that a few lines can stand for a billion points.
+    pub(super) fn count_followed(&self, length: usize) -> Result<(), String> {
+        self.followed.set(self.followed.get() + length);
+        check_copies(self.followed.get(), self.bytes.len())
     }
 
     pub(super) fn decode_text(&self, raw: &[u8], line: u32) -> String {
@@ -257,10 +267,7 @@ impl<'a> Scan<'a> {
     /// The rest of a list, after its `(`.
     fn values(&mut self, depth: usize) -> Result<(), Fault> {
         if depth > MAX_DEPTH {
-            return Err(Fault(
-                self.lexer.start,
-                format!("nested more than {MAX_DEPTH} levels deep, which is the limit"),
-            ));
+            return Err(Fault(self.lexer.start, too_deep(MAX_DEPTH)));
         }
         let mut is_first = true;
         loop {
