@@ -62,6 +62,7 @@ fn usual_layouts_give_their_totals_without_a_warning() {
         ("Name,Qty\n,(m)\nCa\u{302}ble,２\nCâble\0,1\n", "Câble 3 m"),
         ("Product,Quantity,BoM Lines/Component,BoM Lines/Quantity\nStool,10,Leg,30\n,,Seat,10\n", "Leg 3, Seat 1"),
         ("Item,Description,Qty,Unit\n100,Bolt,4,$0.10\n200,Bolt,2,$0.15\n", "100 4, 200 2"),
+        ("PN,Rev,Qty\nA1,b,1\nA1,B,1\nA2,C,1\n", "A1 2, A2 1"),
         ("Name,Qty,Length,Unit\nTube,2,500,mm\n", "Tube 2"),
         ("Name,Qty\nTube,2 x 500 mm\nKit,0.5\n", "Kit 0.5, Tube 2"),
     ] {
@@ -81,6 +82,17 @@ fn a_guess_or_an_omission_is_named() {
         ("Level,Name,Qty\n1,Wheel,2\n,Painted,\n2,Hub,1\n", "\"Painted\" has no quantity", "Hub 2"),
         ("Name,Qty\nBolt,2\n  Nut,1\n", "this one row is ignored", "Bolt 2, Nut 1"),
         ("Name,Qty\nFasteners,\nBolt,4\n", "\"Fasteners\" has no quantity", "Bolt 4"),
+        ("PN,Rev.,Qty\nA1,B,4\nA1,,1\nA1,C,2\n", "revision \"C\" here and \"B\" in row 2", "A1 7"),
+        (
+            "Item,Part Number,BOM Structure,QTY\n1,J1,Reference,1\n1.1,B1,Normal,6\n2,K1,Phantom,2\n2.1,B1,Purchased,4\n",
+            "\"J1\" is not counted",
+            "B1 8",
+        ),
+        (
+            "Parent,Child,Qty\nCart,Trailer,0\nTrailer,Wheel,2\nCart,Wheel,4\nWheel,Hub,1\nHub,Ball,9\n",
+            "\"Trailer\" is not counted",
+            "Ball 36",
+        ),
         ("PN,Name,Qty\nA1,Bolt,4\nA1,Nut,4\n", "both count as one part", "A1 8"),
         (
             "Parent,Child,Qty\nCart,Wheel,2\nWheel,Hub,1\nCart,Axle,1\nAxle,Wheel,1\nWheel,Hub,1\n",

@@ -18,6 +18,8 @@ pub struct Columns {
     pub quantity_unit: Option<&'static str>,
     pub length_unit: Option<&'static str>,
     pub length_unit_column: Option<usize>,
+    pub revision: Option<usize>,
+    pub structure: Option<usize>,
     /// "Level 1", "Level 2" and so on, of which each row fills one.
     pub staircase: Vec<usize>,
     /// Whether the quantities are totals, if the header tells.
@@ -253,8 +255,9 @@ impl Columns {
                 .or_else(|| physical_unit(unbracketed(units?.text(column))))
         };
         (columns.quantity_unit, columns.length_unit) = (unit(Role::Quantity), unit(Role::Length));
-        columns.length_unit_column =
-            free.iter().find(|(_, heading)| heading.kind == Kind::LengthUnit).map(|(column, _)| *column);
+        let first = |kind| free.iter().find(|(_, heading)| heading.kind == kind).map(|(column, _)| *column);
+        [columns.length_unit_column, columns.revision, columns.structure] =
+            [Kind::LengthUnit, Kind::Revision, Kind::Structure].map(first);
         let is_step = |text: &str| {
             let word = text.trim_end_matches(|c: char| c.is_ascii_digit());
             word.len() < text.len() && heading(word).is_some_and(|heading| heading.kind == Kind::Level)

@@ -1,6 +1,6 @@
 //! Turns the tree of rows into definitions and their usages. A subassembly that is listed twice is one definition.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use bigdecimal::{BigDecimal, One, Zero};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,7 +25,7 @@ type Contents<'a> = BTreeMap<(Thing<'a>, &'a Measure), (BigDecimal, usize)>;
 
 pub struct Tree<'a> {
     entries: &'a [Entry<'a>],
-    parents: &'a Parents,
+    parents: Parents,
     /// The rows that count, each after its parent.
     rows: Vec<usize>,
     children: Vec<Vec<usize>>,
@@ -35,14 +35,14 @@ pub struct Tree<'a> {
 impl<'a> Tree<'a> {
     pub fn new(
         entries: &'a [Entry<'a>],
-        parents: &'a Parents,
+        parents: &Parents,
         blank: Option<u32>,
         warnings: &mut Warnings,
     ) -> Result<Self, ReadError> {
         let holders: FxHashSet<usize> = parents.iter().flatten().copied().collect();
         let mut tree = Tree {
             entries,
-            parents,
+            parents: parents.clone(),
             rows: Vec::new(),
             children: vec![Vec::new(); entries.len()],
             quantities: Vec::new(),
@@ -68,12 +68,33 @@ impl<'a> Tree<'a> {
             }
             tree.quantities.push(quantity);
         }
-        let mut next = 0;
-        while let Some(&row) = tree.rows.get(next) {
-            tree.rows.extend(&tree.children[row]);
-            next += 1;
-        }
+        tree.descend();
         Ok(tree)
+    }
+
+    /// Adds all that is below the top rows. A subassembly may be opened only where it is left out: its parts then
+    /// move under a row of it that counts.
+    fn descend(&mut self) {
+        let entries = self.entries;
+        let opened = (0..entries.len()).rev().filter(|&row| !self.children[row].is_empty());
+        let mut unreached: FxHashMap<&Key, usize> = opened.map(|row| (&entries[row].key, row)).collect();
+        let (mut pending, mut tried) = (VecDeque::from(std::mem::take(&mut self.rows)), 0);
+        loop {
+            while let Some(row) = pending.pop_front() {
+                if !self.children[row].is_empty() {
+                    unreached.remove(&entries[row].key);
+                }
+                self.rows.push(row);
+                pending.extend(&self.children[row]);
+            }
+            let Some(&row) = self.rows.get(tried) else { return };
+            tried += 1;
+            if let Some(left_out) = unreached.remove(&entries[row].key) {
+                self.children.swap(row, left_out);
+                self.children[row].iter().for_each(|&child| self.parents[child] = Some(row));
+                pending.extend(&self.children[row]);
+            }
+        }
     }
 
     pub fn is_empty(&self) -> bool {

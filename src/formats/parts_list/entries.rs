@@ -1,6 +1,7 @@
 //! Reads each row by itself: which part, and how much of it.
 
 use bigdecimal::{BigDecimal, One, Zero};
+use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::columns::Columns;
@@ -106,12 +107,28 @@ pub fn read<'a>(
             entries.push(entry);
         }
     }
+    columns.revision.into_iter().for_each(|column| warn_of_revisions(&entries, column, warnings));
     let is_bare = |entry: &&Entry| matches!(entry.measure.cut, Some((_, None)));
     if let Some(entry) = entries.iter().find(is_bare) {
         let message = "the lengths have no unit, so they stay as written; give --length-unit, such as mm or in";
         warnings.add("unit", entry.row.line, message.into());
     }
     Ok(entries)
+}
+
+fn warn_of_revisions(entries: &[Entry<'_>], column: usize, warnings: &mut Warnings) {
+    let mut firsts: FxHashMap<&Key, &Row> = FxHashMap::default();
+    let counts = |entry: &&Entry| entry.quantity.as_ref().is_none_or(|quantity| !quantity.is_zero());
+    for Entry { row, key, .. } in entries.iter().filter(counts).filter(|entry| !entry.row.text(column).is_empty()) {
+        let first = *firsts.entry(key).or_insert(row);
+        let (own, other) = (row.text(column), first.text(column));
+        if !own.eq_ignore_ascii_case(other) {
+            let (part, line) = (key.text(), first.line);
+            let message =
+                format!("{part:?} has revision {own:?} here and {other:?} in row {line}; both count as one part");
+            warnings.add("revision", row.line, message);
+        }
+    }
 }
 
 /// The decimal mark that the quantities and lengths show, unless they show both.
@@ -176,7 +193,11 @@ impl Reading<'_> {
     }
 
     fn quantity(&self, row: &Row) -> Result<(Option<BigDecimal>, Measure), ReadError> {
-        if self.columns.of(Role::Quantity).is_none() {
+        // Inventor's reference components only give context, such as a skeleton or the machine around the product.
+        let structure = folded(self.columns.structure.map_or("", |column| row.text(column)));
+        if matches!(&*structure, "reference" | "referenz") {
+            return Ok((Some(BigDecimal::zero()), Measure::default()));
+        } else if self.columns.of(Role::Quantity).is_none() {
             return Ok((Some(BigDecimal::one()), Measure::default()));
         }
         let text = &*narrow(self.columns.text(row, Role::Quantity));

@@ -31,10 +31,13 @@ pub enum Kind {
     Parent,
     /// The parent in a list that also has a column of components, and otherwise the part.
     Product,
+    Revision,
+    /// Inventor's "BOM Structure": normal, purchased, reference and so on.
+    Structure,
 }
 
 /// Without case, accents, spaces and punctuation. Within a kind, the earlier spelling is preferred.
-const SPELLINGS: [(Kind, &str); 17] = [
+const SPELLINGS: [(Kind, &str); 19] = [
     (
         Kind::PartNumber,
         "partnumber partno partnr partnum pn partid partcode partref componentnumber componentno componentid \
@@ -113,6 +116,12 @@ const SPELLINGS: [(Kind, &str); 17] = [
          sousensemble assemblage padre conjunto 父项 父件 親品番",
     ),
     (Kind::Product, "product produkt produit producto"),
+    (
+        Kind::Revision,
+        "revision rev revno revisionnumber revlevel revisionlevel partrevision partrev itemrevision itemrev componentrevision \
+         childrevision revisionsnummer revisionsstand anderungsindex aenderungsindex indice revisione version 版本 版次",
+    ),
+    (Kind::Structure, "bomstructure stucklistenstruktur structuredelanomenclature structuredenomenclature"),
 ];
 
 #[derive(Clone, Debug)]

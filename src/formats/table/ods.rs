@@ -116,8 +116,10 @@ impl Reader<'_> {
 
     fn cell(&mut self, element: &Element) -> Result<Cell, ReadError> {
         let shown = self.text()?;
-        if let Some(number) = attribute(element, "value").and_then(|value| value.parse().ok()) {
-            return Ok(grid::cell(&Data::Float(number)));
+        if let Some(number) = attribute(element, "value").and_then(|value| value.parse::<f64>().ok()) {
+            // A format such as `00000` shows zeros that belong to a part number.
+            let is_padded = shown.bytes().all(|byte| byte.is_ascii_digit()) && shown.parse() == Ok(number);
+            return Ok(if is_padded { Cell { raw: shown, is_number: true } } else { grid::cell(&Data::Float(number)) });
         }
         let values = ["string-value", "date-value", "time-value", "boolean-value"];
         let value = values.into_iter().find_map(|name| attribute(element, name)).filter(|value| !value.is_empty());

@@ -174,6 +174,9 @@ fn an_ods_sheet_costs_only_its_filled_cells() {
     let sparse = sheet(&(group + &gap + &ods_row(1, &format!("<table:covered-table-cell/>{text}"))));
     assert_eq!(rows(&sparse).unwrap(), ["1:2.5,2.5", "2:2.5,2.5", "1000003:,  a&\nb"]);
 
+    let padded = "<table:table-cell office:value='101'><text:p>00101</text:p></table:table-cell>";
+    assert_eq!(rows(&sheet(&ods_row(1, padded))).unwrap(), ["1:00101"]);
+
     let hidden = "<style:style style:name='h'><style:table-properties table:display='false'/></style:style>\
         <table:table table:name='a' table:style-name='h'>";
     assert_eq!(rows(&ods(&format!("{hidden}{}</table:table>", ods_row(1, &number(1))))).unwrap(), [""; 0]);
