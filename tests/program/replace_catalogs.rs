@@ -37,6 +37,9 @@ fn what_a_spreadsheet_leaves_unclear_is_named_with_its_line() {
     table("A,bore,12 kg,,").exits(2).says("c.csv:2");
     table("A,bore,\"1,250\",,").exits(2).says("--decimal");
     table("A,bore,12,+0.1,").exits(2).says("only one deviation");
+    for unsigned in ["1/64", "+1/64", "12.02/11.98"] {
+        table(&format!("A,bore,12,{unsigned},")).exits(2).says("a fraction, limits or deviations");
+    }
     table(",,in,in,").exits(2).says("row of units");
     table("A,bore,12,,\nTotal,,12,,").says("remark or a total").prints("\"searched\": 1");
     table(",bore,12,,").exits(2).says("belongs to no part");

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::catalog_columns::{Heading, Holds, Size, heading, is_header, shape};
 use super::entries::tidy;
 use super::headers::{folded, narrow};
-use super::numbers::{self, evident_mark};
+use super::numbers;
 use super::{DecimalMark, ListOptions, Warnings};
 use crate::formats::error::ReadError;
 use crate::formats::read::Output;
@@ -113,11 +113,7 @@ impl<'a> Sheet<'a> {
         let is_numeric = |holds| matches!(holds, Holds::Size(_) | Holds::Vector(_, Some(_)));
         let columns: Vec<usize> =
             sheet.columns().filter(|&(_, holds)| is_numeric(holds)).map(|(column, _)| column).collect();
-        let cells = table.rows.iter().flat_map(|row| columns.iter().filter_map(|&column| row.cells.get(column)));
-        let mut marks = cells
-            .filter(|cell| !cell.is_number)
-            .filter_map(|cell| evident_mark(numbers::split(cell.text().trim_start_matches('-'))?.0));
-        sheet.mark = sheet.mark.or_else(|| marks.next().filter(|&first| marks.all(|other| other == first)));
+        sheet.mark = sheet.mark.or_else(|| numbers::usual_mark(table, &columns));
         Ok(sheet)
     }
 
@@ -317,8 +313,15 @@ impl<'a> Sheet<'a> {
         ) {
             (Some(amount), _) => out.decimal(tolerance, "oam:plusMinus", &number(amount)?),
             (None, Some((first, second))) => {
+                let size = |numeral: &str| numeral.parse::<f64>().unwrap_or(0.0);
                 let mut deviations = [number(first)?, number(second)?];
-                deviations.sort_by(|a, b| a.parse::<f64>().unwrap_or(0.0).total_cmp(&b.parse().unwrap_or(0.0)));
+                if !second.trim_start().starts_with(['+', '-', '−', '–'])
+                    && deviations.iter().all(|one| size(one) != 0.0)
+                {
+                    let cause = "may be a fraction, limits or deviations; write ±1/64 or +0.02/+0.01";
+                    return Err(self.error(row, column, cause));
+                }
+                deviations.sort_by(|a, b| size(a).total_cmp(&size(b)));
                 out.decimal(tolerance, "oam:lowerDeviation", &deviations[0]);
                 out.decimal(tolerance, "oam:upperDeviation", &deviations[1]);
             }

@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::columns::Columns;
 use super::headers::{folded, narrow};
-use super::numbers::{self, evident_mark, physical_unit};
+use super::numbers::{self, physical_unit};
 use super::options::{DecimalMark, ListOptions, Role};
 use super::{AS_REQUIRED, Warnings};
 use crate::formats::error::{ReadError, excerpt};
@@ -84,7 +84,8 @@ pub fn read<'a>(
     options: &ListOptions,
     warnings: &mut Warnings,
 ) -> Result<Vec<Entry<'a>>, ReadError> {
-    let mark = options.decimal.or_else(|| usual_mark(table, columns));
+    let measured: Vec<usize> = [Role::Quantity, Role::Length].into_iter().filter_map(|role| columns.of(role)).collect();
+    let mark = options.decimal.or_else(|| numbers::usual_mark(table, &measured));
     let reading = Reading { columns, options, mark, is_comma_separated: table.delimiter == Some(b',') };
     let (mut entries, mut batch) = (Vec::new(), BigDecimal::one());
     for (index, row) in table.rows.iter().enumerate().skip(columns.has_units_row.into()) {
@@ -129,15 +130,6 @@ fn warn_of_revisions(entries: &[Entry<'_>], column: usize, warnings: &mut Warnin
             warnings.add("revision", row.line, message);
         }
     }
-}
-
-/// The decimal mark that the quantities and lengths show, unless they show both.
-fn usual_mark(table: &Table, columns: &Columns) -> Option<DecimalMark> {
-    let measured = [Role::Quantity, Role::Length].map(|role| columns.of(role));
-    let cells = table.rows.iter().flat_map(|row| measured.iter().filter_map(|&column| row.cells.get(column?)));
-    let mut marks =
-        cells.filter(|cell| !cell.is_number).filter_map(|cell| evident_mark(numbers::split(cell.text())?.0));
-    marks.next().filter(|&first| marks.all(|other| other == first))
 }
 
 impl Reading<'_> {

@@ -7,6 +7,7 @@ use regex::Regex;
 
 use super::headers::folded;
 use super::options::DecimalMark;
+use crate::formats::table::Table;
 
 /// Each unit's symbol, then its other spellings in lower case, ERP codes among them.
 const UNITS: &str = "
@@ -77,8 +78,16 @@ fn with_mark(written: &str, mark: DecimalMark) -> Option<BigDecimal> {
     format!("0{}.{decimals}0e{exponent}", groups.concat()).parse().ok().map(|number: BigDecimal| number.normalized())
 }
 
+/// The decimal mark that the numbers in these columns show, unless they show both.
+pub fn usual_mark(table: &Table, columns: &[usize]) -> Option<DecimalMark> {
+    let cells = table.rows.iter().flat_map(|row| columns.iter().filter_map(|&column| row.cells.get(column)));
+    let texts = cells.filter(|cell| !cell.is_number).map(|cell| cell.text().trim_start_matches('-'));
+    let mut marks = texts.filter_map(|text| evident_mark(split(text)?.0));
+    marks.next().filter(|&first| marks.all(|other| other == first))
+}
+
 /// The only mark with which the number makes sense.
-pub fn evident_mark(written: &str) -> Option<DecimalMark> {
+fn evident_mark(written: &str) -> Option<DecimalMark> {
     match [DecimalMark::Point, DecimalMark::Comma].map(|mark| with_mark(written, mark).is_some()) {
         [true, false] => Some(DecimalMark::Point),
         [false, true] => Some(DecimalMark::Comma),
