@@ -135,6 +135,31 @@ fn each_representation_has_its_own_unit() {
 }
 
 #[test]
+fn a_context_without_units_is_in_millimetres() {
+    assert_eq!(wheel_origin(&changed(&["#300=GEOMETRIC_REPRESENTATION_CONTEXT('','',3);"])), "0 0 1");
+}
+
+#[test]
+fn a_quantified_usage_keeps_its_unit() {
+    let cubed = "DERIVED_UNIT((#903));#903=DERIVED_UNIT_ELEMENT(#904,3.);#904=SI_UNIT(*,.CENTI.,.METRE.)";
+    for (unit, expected) in [
+        ("CONTEXT_DEPENDENT_UNIT($,'parts')", "500,,"),
+        ("(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.))", ",500,mm"),
+        ("(MASS_UNIT()NAMED_UNIT(*)SI_UNIT($,.GRAM.))", ",500,g"),
+        ("(CONVERSION_BASED_UNIT('INCH',#901)LENGTH_UNIT()NAMED_UNIT(*))", ",500,in"),
+        (cubed, ",500,cm3"),
+    ] {
+        let usage = format!(
+            "#900=QUANTIFIED_ASSEMBLY_COMPONENT_USAGE('9','','',#3,#6,$,#901);\
+            #901=MEASURE_WITH_UNIT(NUMERIC_MEASURE(500.),#902);#902={unit};#9="
+        );
+        let query = "SELECT ?count ?amount ?unit { { ?u oam:quantity ?count FILTER(?count > 1) } \
+            UNION { ?u oam:amount ?amount ; oam:amountUnit ?unit } }";
+        assert_eq!(select(&referring_to("").replace("#9=", &usage), query), [expected]);
+    }
+}
+
+#[test]
 fn names_are_decoded() {
     let cases: [(&[u8], &str); 11] = [
         (br"'w','\X2\96F64ef6\X0\ 1'", "零件 1"),

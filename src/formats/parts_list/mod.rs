@@ -14,6 +14,7 @@ mod options;
 use std::collections::BTreeMap;
 
 pub use entries::length_unit;
+pub(super) use numbers::physical_unit;
 pub use options::{DecimalMark, Hierarchy, ListOptions, Quantities, Role};
 
 use super::error::ReadError;

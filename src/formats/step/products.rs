@@ -10,7 +10,7 @@ use super::external::{self, Reference};
 use super::part21::{Entity, File, Id, unpack};
 use super::progress::Progress;
 use super::shapes::{Placed, Placer, Shapes, items_of};
-use super::units::number_and_unit;
+use super::units::{number_and_unit, symbol};
 use super::writer::Place;
 use crate::formats::error::ReadError;
 use crate::formats::files::identity;
@@ -30,6 +30,8 @@ pub struct Usage {
     pub product: usize,
     pub placement: Option<Placement>,
     pub quantity: Option<f64>,
+    /// That of the quantity, unless it counts pieces.
+    pub unit: Option<String>,
     /// What the exporter calls it: its name, its id and its description.
     pub designation: [String; 3],
 }
@@ -72,15 +74,19 @@ fn ends<'a>(usage: &Entity<'a>) -> Result<[Entity<'a>; 2]> {
     Ok([end(3)?, end(4)?])
 }
 
-/// The id, and the name or else the id.
-fn identify(definition: &Entity) -> Result<(String, String)> {
+fn product_of<'a>(definition: &Entity<'a>) -> Result<Entity<'a>> {
     let version = definition.of("PRODUCT_DEFINITION", 0, 2).entity()?;
     let product = version.of("PRODUCT_DEFINITION_FORMATION", 0, 2).entity()?;
     if !product.is("PRODUCT") {
         return Err(version.error(&format!("is a version of #{}, which is no product", product.id)));
     }
+    Ok(product)
+}
+
+/// The id, and the name or else the id.
+fn identify(product: &Entity) -> (String, String) {
     let [id, name] = [0, 1].map(|index| product.of("PRODUCT", 0, index).text());
-    Ok((id.clone(), if name.is_empty() { id } else { name }))
+    (id.clone(), if name.is_empty() { id } else { name })
 }
 
 /// The references of those products that have neither components nor geometry in this file.
@@ -182,7 +188,7 @@ impl Design {
         let (mut materials, mut stock) = (FxHashMap::<Id, Vec<String>>::default(), FxHashSet::default());
         for option in file.all(&["MAKE_FROM_USAGE_OPTION"]) {
             let [part, material] = ends(&option)?;
-            materials.entry(part.id).or_default().push(identify(&material)?.1);
+            materials.entry(part.id).or_default().push(identify(&product_of(&material)?).1);
             stock.insert(material.id);
         }
         // Materials, documents and standards are products too, but are neither used nor have a shape.
@@ -190,17 +196,12 @@ impl Design {
         let has_real = file.all(&DEFINITIONS).any(|definition| is_real(definition.id));
         let mut numbers = BTreeMap::new();
         for definition in file.all(&DEFINITIONS).filter(|definition| is_real(definition.id) || !has_real) {
-            let (id, name) = identify(&definition)?;
+            let product = product_of(&definition)?;
+            let (id, name) = identify(&product);
             numbers.insert(definition.id, self.products.len());
             self.products.push(Product {
                 entity: definition.id,
-                place: self.place(
-                    &definition
-                        .of("PRODUCT_DEFINITION", 0, 2)
-                        .entity()?
-                        .of("PRODUCT_DEFINITION_FORMATION", 0, 2)
-                        .entity()?,
-                ),
+                place: self.place(&product),
                 name,
                 id,
                 materials: materials.remove(&definition.id).unwrap_or_default(),
@@ -227,7 +228,11 @@ impl Design {
                 }
             };
             let measure = usage.is(QUANTIFIED).then(|| usage.of(QUANTIFIED, 6, 0).entity()).transpose()?;
-            let quantity = measure.map(|measure| number_and_unit(&measure)[0].number()).transpose()?;
+            let (mut quantity, mut unit) = (None, None);
+            if let Some([number, of]) = measure.as_ref().map(number_and_unit) {
+                quantity = Some(number.number()?);
+                unit = of.optional_entity()?.as_ref().map_or(Ok(None), symbol)?;
+            }
             let designation = [1, 0, 2].map(|index| usage.of("PRODUCT_DEFINITION_RELATIONSHIP", 0, index).lossy_text());
             let product = numbers[&child];
             used.insert(product);
@@ -237,6 +242,7 @@ impl Design {
                 product,
                 placement,
                 quantity,
+                unit,
                 designation,
             });
         }

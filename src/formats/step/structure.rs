@@ -91,7 +91,9 @@ fn state_usage(usage: &Usage, [parent, child]: [&Thing; 2], copy: usize, writer:
     writer.describe(&thing, "oam:ArtifactUsage");
     writer.link(&thing.node, "oam:usageOf", &child.node);
     if let Some(quantity) = usage.quantity {
-        writer.number(&thing.node, "oam:quantity", quantity);
+        let is_count = usage.unit.is_none() && quantity.fract() == 0.0;
+        writer.number(&thing.node, if is_count { "oam:quantity" } else { "oam:amount" }, quantity);
+        writer.text(&thing.node, "oam:amountUnit", usage.unit.as_deref().unwrap_or_default());
     }
     if let Some(placement) = &usage.placement {
         writer.frame(&thing.node, "oam:hasPlacement", placement);

@@ -2,6 +2,9 @@
 
 use super::Result;
 use super::part21::{Entity, Field};
+use crate::formats::parts_list::physical_unit;
+
+const UNIT_CONTEXT: &str = "GLOBAL_UNIT_ASSIGNED_CONTEXT";
 
 /// A foot of inches of millimetres takes three.
 const MAX_CONVERSIONS: usize = 16;
@@ -18,7 +21,8 @@ impl Units {
     pub fn of(representation: &Entity) -> Result<Units> {
         let mut units = Units { length: 1.0, angle: 1f64.to_degrees() };
         let context = representation.of("REPRESENTATION", 0, 2).entity()?;
-        for unit in context.of("GLOBAL_UNIT_ASSIGNED_CONTEXT", 2, 0).entities()? {
+        let assigned = context.is(UNIT_CONTEXT).then(|| context.of(UNIT_CONTEXT, 2, 0).entities()).transpose()?;
+        for unit in assigned.unwrap_or_default() {
             let name = unit.of("SI_UNIT", 1, 1).word();
             if unit.is("LENGTH_UNIT") || name == "METRE" {
                 units.length = factor(&unit, 0)?;
@@ -58,6 +62,27 @@ fn factor(unit: &Entity, depth: usize) -> Result<f64> {
         "RADIAN" => Ok(10f64.powi(power).to_degrees()),
         _ => Err(unit.error("does not lead to metres or radians")),
     }
+}
+
+/// What an amount is measured in, spelt as in a parts list: `m`, `kg`, `mm3`. `None` for pieces.
+pub fn symbol(unit: &Entity) -> Result<Option<String>> {
+    if !unit.has_type(|name| matches!(name, "DERIVED_UNIT" | "AREA_UNIT" | "VOLUME_UNIT")) || unit.is("NAMED_UNIT") {
+        return Ok(named_symbol(unit));
+    }
+    let power = |element: &Entity| {
+        Ok(format!("{}{}", named_symbol(&element.at(0).entity()?).unwrap_or_default(), element.at(1).number()?))
+    };
+    let powers: Result<Vec<String>> = unit.of("DERIVED_UNIT", 0, 0).entities()?.iter().map(power).collect();
+    Ok(Some(powers?.join(" ")))
+}
+
+fn named_symbol(unit: &Entity) -> Option<String> {
+    let name = if unit.is("CONVERSION_BASED_UNIT") {
+        unit.of("CONVERSION_BASED_UNIT", 1, 0).text()
+    } else {
+        unit.is("SI_UNIT").then(|| [0, 1].map(|index| unit.of("SI_UNIT", 1, index).word()).concat())?
+    };
+    Some(physical_unit(&name).map_or_else(|| name.to_lowercase(), String::from))
 }
 
 /// The number and the unit of a measure. A representation item has its name before them.
