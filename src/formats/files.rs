@@ -41,9 +41,7 @@ pub(super) fn identity(path: &Path) -> PathBuf {
 
 /// The files in a folder, or also below it, whose names say that they may be input. None is opened.
 pub fn candidates(folder: &Path, descends: bool) -> Vec<PathBuf> {
-    let has_known_name = |path: &Path| {
-        Syntax::of_input(path).is_some() || matches!(syntax::extension(path).as_deref(), Some("xml" | "json"))
-    };
+    let has_known_name = |path: &Path| Syntax::of_input(path).is_some();
     let mut files = Vec::new();
     if descends {
         _ = walk(folder, has_known_name, &mut HashSet::new(), &mut files);

@@ -56,7 +56,11 @@ impl ImportResolver {
 
     fn among_neighbours(&mut self, iri: &str, folder: &Path, importer: &Path) -> Option<PathBuf> {
         let mut neighbours = files::list(folder).ok()?;
-        neighbours.retain(|path| files::is_supported(path));
+        // `parts.step` is not what an import of `…/parts` means.
+        let may_be_ontology = |path: &Path| !Syntax::of_input(path).is_some_and(Syntax::is_from_cad);
+        neighbours.retain(|path| {
+            (may_be_ontology(path) || likeness(path, iri) == Likeness::SameName) && files::is_supported(path)
+        });
         // The likeliest come first, which mostly spares reading the others.
         neighbours.sort_by_key(|path| likeness(path, iri));
         let named = neighbours.iter().find(|path| {

@@ -8,8 +8,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::limits::MAX_NAME;
 use super::read::Output;
+use super::vocabulary::term;
 
-const HOME: &str = "https://w3id.org/open-assembly/";
+pub const MM_PER_METRE: f64 = 1000.0;
 
 /// A rigid placement, with its translation in mm.
 pub type Pose = Matrix4<f64>;
@@ -45,10 +46,6 @@ pub fn local_name(text: &str) -> String {
 pub fn numeral(number: f64) -> String {
     let rounded: f64 = format!("{number:.11e}").parse().unwrap_or(number);
     (rounded + 0.0).to_string()
-}
-
-fn term(name: &str) -> NamedNode {
-    NamedNode::new_unchecked(format!("{HOME}{}", name.replacen(':', "#", 1)))
 }
 
 impl<'a, 'b> Statements<'a, 'b> {

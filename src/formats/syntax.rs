@@ -98,6 +98,10 @@ impl Syntax {
         matches!(self, Self::Table | Self::Workbook)
     }
 
+    pub(super) fn is_from_cad(self) -> bool {
+        self.is_table() || matches!(self, Self::Step | Self::Urdf | Self::Onshape)
+    }
+
     pub fn holds_graphs(self) -> bool {
         matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
     }

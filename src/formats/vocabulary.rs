@@ -1,4 +1,8 @@
-//! The namespaces that the syntaxes themselves rely on.
+//! The namespaces that the syntaxes themselves rely on, and the terms in which imported files are stated.
+
+use oxrdf::NamedNode;
+
+pub(super) const HOME: &str = "https://w3id.org/open-assembly/";
 
 pub(super) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub(super) const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
@@ -26,3 +30,9 @@ pub(super) const RDF_XML_KEYWORDS: [&str; 12] = [
     "aboutEachPrefix",
     "bagID",
 ];
+
+/// A term of the built-in vocabulary from its prefixed name, such as `oam:Part`.
+pub(super) fn term(name: &str) -> NamedNode {
+    let (prefix, local) = name.split_once(':').unwrap_or(("oam", name));
+    NamedNode::new_unchecked([HOME, prefix, "#", local].concat())
+}

@@ -6,9 +6,7 @@ use serde::Deserialize;
 
 use crate::formats::error::{Position, ReadError};
 use crate::formats::read::json_outline::{Outline, Value};
-use crate::formats::statements::Pose;
-
-const MM_PER_METRE: f64 = 1000.0;
+use crate::formats::statements::{MM_PER_METRE, Pose};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]

@@ -8,7 +8,7 @@ use super::external;
 use super::products::Design;
 use super::writer::{Writer, local_name};
 use crate::formats::files::identity;
-use crate::formats::{Source, Syntax};
+use crate::formats::{Source, Syntax, statements};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StepOptions {
@@ -64,9 +64,7 @@ pub fn prepare(sources: &mut Vec<Source>, options: StepOptions) {
 impl Settings {
     /// The top product names the namespace, since the file's name often changes from one export to the next.
     pub(super) fn choose_namespace(&self, file: &str, design: &Design, writer: &mut Writer) {
-        let name = Path::new(file).file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let name = name.strip_suffix(".gz").unwrap_or(&name);
-        let stem = local_name(name.rsplit_once('.').map_or(name, |(stem, _)| stem));
+        let stem = local_name(statements::stem(&file.to_lowercase()));
         let top = &design.products[design.top];
         // What Open CASCADE calls a shape that has no name, with its version.
         let is_unnamed = top.name.is_empty() || top.name.starts_with("Open CASCADE STEP translator");

@@ -8,9 +8,8 @@ use unicode_normalization::UnicodeNormalization;
 use super::part21::File;
 use crate::formats::limits::MAX_NAME;
 use crate::formats::read::Output;
+use crate::formats::vocabulary::{HOME, term};
 use crate::mechanics::solids::{Placement, Vector};
-
-const HOME: &str = "https://w3id.org/open-assembly/";
 
 /// A file, by its number in the design, and a line in it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,12 +47,6 @@ pub fn local_name(name: &str) -> String {
     let is_kept = |c: char| c.is_alphanumeric() && (c.is_ascii() || c >= 'À') || c == '_';
     let words: Vec<&str> = name.split(|c| !is_kept(c)).filter(|word| !word.is_empty()).collect();
     if words.is_empty() { "unnamed".into() } else { words.join("-") }
-}
-
-/// A term of the built-in vocabulary from its prefixed name, such as `oam:Part`.
-pub fn term(name: &str) -> Node {
-    let (prefix, local) = name.split_once(':').unwrap_or(("oam", name));
-    NamedNode::new_unchecked([HOME, prefix, "#", local].concat()).into()
 }
 
 /// Rounded, so that the last bits of an exporter's arithmetic do not show as changes.
@@ -121,9 +114,7 @@ impl<'w, 'o> Writer<'w, 'o> {
     }
 
     fn state(&mut self, subject: &Node, property: &str, object: TermRef<'_>) {
-        if let Node::NamedNode(predicate) = term(property) {
-            self.emit(subject, predicate.as_ref(), object);
-        }
+        self.emit(subject, term(property).as_ref(), object);
     }
 
     pub fn class(&mut self, subject: &Node, class: &str) {
@@ -132,6 +123,11 @@ impl<'w, 'o> Writer<'w, 'o> {
 
     pub fn link(&mut self, subject: &Node, property: &str, object: &Node) {
         self.state(subject, property, object.as_ref().into());
+    }
+
+    /// Links the subject to a term of the vocabulary.
+    pub fn word(&mut self, subject: &Node, property: &str, word: &str) {
+        self.state(subject, property, term(word).as_ref().into());
     }
 
     /// An empty text is not stated.

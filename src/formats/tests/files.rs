@@ -49,6 +49,7 @@ fn imports_resolve_among_local_files() {
         ("named.ttl", &ontology("other")),
         ("x.ttl", &ontology("named")),
         ("y.ttl", &ontology("listed")),
+        ("parts.step", ""),
         ("parts.ttl", ""),
     ]);
     let importer = root.path().join("main.ttl");

@@ -9,10 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{Position, ReadError};
 use super::read::Output;
-use super::statements::{Statements, numeral, stem};
+use super::statements::{MM_PER_METRE, Statements, numeral, stem};
 use parse::{Inertial, Joint, Kind, Limit, Mimic, Reference, Robot};
-
-const MM_PER_METRE: f64 = 1000.0;
 
 type Index<'a> = FxHashMap<&'a str, usize>;
 type Poses<'a> = FxHashMap<&'a str, Isometry3<f64>>;

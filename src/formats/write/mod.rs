@@ -46,11 +46,10 @@ pub fn write(
         Syntax::OwlXml | Syntax::Functional | Syntax::Manchester => {
             notes = owl::write(&mut out, syntax, &prefixes, &Dataset::new(quads))?;
         }
-        Syntax::Step => return Err(WriteError::Unsupported("STEP is read, but not written".to_owned())),
         Syntax::Rules => {
             return Err(WriteError::Unsupported("rule text cannot hold triples".to_owned()));
         }
-        Syntax::Table | Syntax::Workbook | Syntax::Urdf | Syntax::Onshape => {
+        Syntax::Step | Syntax::Table | Syntax::Workbook | Syntax::Urdf | Syntax::Onshape => {
             return Err(WriteError::Unsupported(format!("{} is read, but not written", syntax.name())));
         }
     }

@@ -6,7 +6,7 @@ use super::Pmi;
 use crate::formats::step::Result;
 use crate::formats::step::part21::{Entity, Id};
 use crate::formats::step::units::measure;
-use crate::formats::step::writer::{Node, term};
+use crate::formats::step::writer::Node;
 
 pub fn is_dimension(name: &str) -> bool {
     let name = name.strip_prefix("DIRECTED_").unwrap_or(name);
@@ -129,7 +129,7 @@ impl Pmi<'_, '_, '_> {
             targets.iter().for_each(|target| self.writer.link(&node, "oam:between", &target.feature.node));
         } else {
             targets[0].each.iter().for_each(|feature| self.writer.link(feature, "oam:hasTolerance", &node));
-            property(kind).into_iter().for_each(|size| self.writer.link(&node, "cpm:measures", &term(size)));
+            property(kind).into_iter().for_each(|size| self.writer.word(&node, "cpm:measures", size));
         }
         Ok(Some(node))
     }

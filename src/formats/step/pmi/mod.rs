@@ -12,7 +12,7 @@ use super::features::Body;
 use super::part21::{Entity, File, Id};
 use super::products::Design;
 use super::structure::Names;
-use super::writer::{Node, Thing, Writer, term};
+use super::writer::{Node, Thing, Writer};
 use aspects::{Aspects, Target};
 
 /// The modifiers that the vocabulary has a term for.
@@ -80,7 +80,7 @@ impl Pmi<'_, '_, '_> {
     /// One that the vocabulary lacks is kept by its name.
     fn modifier(&mut self, subject: &Node, name: &str) {
         match MODIFIERS.iter().find(|(known, _)| *known == name.to_uppercase().replace(' ', "_")) {
-            Some((_, modifier)) => self.writer.link(subject, "oam:hasModifier", &term(modifier)),
+            Some((_, modifier)) => self.writer.word(subject, "oam:hasModifier", modifier),
             None if name.is_empty() => {}
             None => {
                 let modifier = self.writer.nested(subject, "oam:hasModifier");
@@ -105,7 +105,7 @@ impl Pmi<'_, '_, '_> {
         if let Some((line, standard)) = self.file.all(&["PRODUCT", "DOCUMENT"]).find_map(standard) {
             self.writer.place.line = line;
             products.for_each(|product| {
-                self.writer.link(&self.names.products[product].node, "oam:toleranceStandard", &term(standard))
+                self.writer.word(&self.names.products[product].node, "oam:toleranceStandard", standard)
             });
         }
     }
