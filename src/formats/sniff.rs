@@ -100,7 +100,7 @@ fn is_xml(text: &str) -> bool {
     let tag = tag.split('>').next().unwrap_or(tag);
     let name = tag.split_whitespace().next().unwrap_or("");
     let is_name = !name.is_empty() && !name.contains(['/', '#']);
-    let has_attribute = tag[name.len().min(tag.len())..].contains('=');
+    let has_attribute = tag.trim_start().strip_prefix(name).is_some_and(|rest| rest.contains('='));
     tag.starts_with("?xml")
         || tag.starts_with('!')
         || ["html", "rdf:RDF", "Ontology", "robot"].iter().any(|root| name.eq_ignore_ascii_case(root))

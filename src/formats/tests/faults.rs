@@ -165,3 +165,8 @@ fn a_step_file_with_a_damaged_first_line_is_not_taken_for_a_table() {
     let error = read_file("a.step", b"-10303-21;\nHEADER;\nFILE_NAME('a','b');\nENDSEC;\n").unwrap_err();
     assert!(error.line == Some(1) && error.message.contains("ISO-10303-21"), "{error}");
 }
+
+#[test]
+fn a_space_before_a_tag_s_name_causes_no_panic() {
+    assert_error("< é", (1, 1), "no closing");
+}
