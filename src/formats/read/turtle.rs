@@ -306,6 +306,13 @@ mod tests {
     }
 
     #[test]
+    fn the_quick_reader_leaves_a_statement_that_is_too_large_to_hold() {
+        let text = format!("@prefix : <urn:{}> . :s :p :a{} .\n", "x".repeat(1900), ", :b".repeat(9000));
+        let (whole, left) = outcome(&text, true);
+        assert!(whole.is_ok_and(|(quads, _)| quads.len() == 2) && left > 30_000, "{left}");
+    }
+
+    #[test]
     fn the_quick_reader_changes_no_quad_line_warning_or_error() {
         let (whole, left) = outcome(SAMPLE, true);
         assert_eq!(

@@ -19,6 +19,8 @@ use crate::formats::limits::check_namespace;
 
 /// This reader recurses, so deeper nesting is left to the other.
 const MOST_NESTED: usize = 64;
+/// It holds a statement whole, with every name spelt out. The other reader streams a larger one.
+const MOST_HELD: usize = 16 << 20;
 
 /// Where the other reader takes over.
 pub struct Rest {
@@ -192,6 +194,9 @@ impl Parser {
 
     /// A triple stands on the line on which its object begins.
     fn object(&mut self, cursor: &mut Cursor<'_>, [subject, predicate]: [Node; 2], depth: usize) -> Step<()> {
+        if self.spelt.len() > MOST_HELD {
+            return Err(Stop::Unknown);
+        }
         let first = cursor.peek()?;
         let line = cursor.line;
         let object = match first {

@@ -138,7 +138,8 @@ impl<'a> Cursor<'a> {
             return None;
         }
         let end = self.run(colon + 2, |byte| IN_NAME[byte as usize] && byte != b'.');
-        let name = matches!(self.byte(end).ok()?, b' ' | b'\n' | b',' | b';').then(|| self.take(end))?;
+        let name = (end <= LONGEST_NAME && matches!(self.byte(end).ok()?, b' ' | b'\n' | b',' | b';'))
+            .then(|| self.take(end))?;
         Some(name.split_at(colon + 1))
     }
 
