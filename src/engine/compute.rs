@@ -8,7 +8,7 @@ use super::bindings::{Bindings, Bound};
 use super::plan::Mode;
 use crate::graph::value::Value;
 use crate::graph::{Facts, Term, Terms};
-use crate::rules::builtins::{self, Builtin};
+use crate::rules::builtins::{self, Builtin, OnNumbers};
 use crate::rules::{Arg, Call, Function};
 
 /// The solutions of a call, one after another, each with a value for every unknown argument.
@@ -36,6 +36,7 @@ impl Solutions {
     pub fn find(&mut self, facts: &Facts, call: &Call, inputs: &Inputs<'_>) -> Result<(), String> {
         let known = |position: usize| inputs.bindings.get(inputs.args[position]);
         match (call, inputs.modes.iter().position(|&mode| mode != Mode::Read)) {
+            (Call::Builtin(builtin), _) if self.of_numbers(&facts.terms, *builtin, inputs).is_some() => {}
             (Call::Builtin(builtin), _) => {
                 self.of_builtin(facts, *builtin, inputs).map_err(|why| format!("{}: {why}", builtin.name()))?;
             }
@@ -47,6 +48,30 @@ impl Solutions {
             }
         }
         Ok(())
+    }
+
+    /// `None` leaves the call to [`Solutions::of_builtin`], which also words what is wrong.
+    #[inline]
+    fn of_numbers(&mut self, terms: &Terms, builtin: Builtin, inputs: &Inputs<'_>) -> Option<()> {
+        let number = |position: usize| match inputs.bindings.term(inputs.args[position]) {
+            Some(term) => terms.plain_number(term),
+            None => match inputs.bindings.computed(inputs.args[position])? {
+                Value::Number(number) => Some(number.clone()),
+                _ => None,
+            },
+        };
+        match (builtin.on_numbers()?, inputs.modes) {
+            (OnNumbers::Order(holds), [Mode::Read, Mode::Read]) => {
+                self.count = holds(number(0)?.compare(&number(1)?)?).into();
+            }
+            (OnNumbers::Arithmetic(operator), [Mode::Bind | Mode::Confirm, Mode::Read, Mode::Read]) => {
+                let result = operator.apply(&number(1)?, &number(2)?).ok()?;
+                self.values.push(Bound::Value(Value::Number(result)));
+                self.count = 1;
+            }
+            _ => return None,
+        }
+        Some(())
     }
 
     fn of_builtin(&mut self, facts: &Facts, builtin: Builtin, inputs: &Inputs<'_>) -> Result<(), String> {

@@ -9,7 +9,7 @@ use super::bindings::{Bindings, Bound};
 use super::compute::{self, Inputs, Solutions};
 use super::plan::{Action, Mode, Plan, Probe, Seed, Step};
 use super::program::Compiled;
-use crate::graph::{Facts, MAX_ARITY, Row, Rows, Term, Window, each_column};
+use crate::graph::{Facts, Row, Rows, Term, Window, each_column};
 use crate::rules::clause::Condition;
 use crate::rules::{Arg, Call, Function};
 
@@ -96,12 +96,15 @@ impl<'a> Join<'a> {
     /// The rows that the step's pattern finds. `None` if it asks for a value that no fact can hold.
     #[inline(always)]
     fn rows(&self, step: &Step, probe: &Probe) -> Option<Rows<'a>> {
-        let (facts, mut keys) = (self.facts, [Term::NONE; MAX_ARITY]);
-        for (key, &arg) in keys.iter_mut().zip(&probe.key) {
-            *key = self.bindings.key(arg, &facts.terms)?;
+        let (facts, window) = (self.facts, self.windows[step.literal]);
+        let key = |arg: Arg| self.bindings.key(arg, &facts.terms);
+        let rows =
+            |keys: &[Term]| Some(facts.relations[probe.relation].lookup(&facts.terms, probe.access, keys, window));
+        match probe.key[..] {
+            [only] => rows(&[key(only)?]),
+            [first, second] => rows(&[key(first)?, key(second)?]),
+            _ => rows(&probe.key.iter().map(|&arg| key(arg)).collect::<Option<Keys>>()?),
         }
-        let (keys, window) = (&keys[..probe.key.len()], self.windows[step.literal]);
-        Some(facts.relations[probe.relation].lookup(&facts.terms, probe.access, keys, window))
     }
 
     /// Takes the step of this number and all after it.

@@ -15,7 +15,7 @@ use super::join::{Flow, Join, Keys};
 use super::maintain::Maintenance;
 use super::plan::{Plan, Seed, best_driver};
 use super::program::Compiled;
-use crate::graph::value::Spelling;
+use crate::graph::value::{Spelling, Value};
 use crate::graph::{Facts, Relation, RelationId, Row, Term, Window, are_equal, flag};
 use crate::parallel;
 use crate::rules::Origin;
@@ -25,6 +25,8 @@ use crate::rules::clause::Condition;
 const BATCH: usize = 1 << 11;
 /// How many batches each core joins before their conclusions are added.
 const BATCHES_AT_ONCE: usize = 8;
+/// Fewer seeds times steps are done before another thread has started.
+const WORTH_THREADS: usize = 24_000;
 /// Beyond this many waiting conclusions, duplicates are dropped at once.
 const CROWDED: usize = 1 << 20;
 /// The text that may be computed for each result that may be.
@@ -48,40 +50,44 @@ struct Conclusions {
 }
 
 impl Conclusions {
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, facts: &Facts, compiled: &Compiled, bindings: &Bindings) {
         let (start, computed) = (self.cells.len(), self.computed.len());
         self.work.0 += 1;
         for &arg in &compiled.clause.head.args {
-            if let Some(term) = bindings.term(arg) {
-                self.cells.push(term);
-                continue;
-            }
-            let Some(spelling) = bindings.computed(arg).and_then(|value| value.spelling()) else {
+            let Some(term) = bindings.term(arg).or_else(|| self.spell(facts, bindings.computed(arg)?)) else {
                 self.cells.truncate(start);
                 return self.computed.truncate(computed);
             };
-            self.work.1 += spelling.lexical.len();
-            let known = facts.terms.find_spelled(&spelling);
-            if known.is_none() {
-                self.computed.push((self.cells.len(), spelling));
-            }
-            self.cells.push(known.unwrap_or(Term::NONE));
+            self.cells.push(term);
         }
         // Neighbouring rows often give the same conclusion, as a domain does.
         let (before, args) = self.cells.split_at(start);
         if self.count > 0 && self.computed.len() == computed && are_equal(&before[start - args.len()..], args) {
             return self.cells.truncate(start);
         }
-        if self.count >= CROWDED && self.computed.len() == computed {
-            let args = &self.cells[start..];
-            if facts.relations[compiled.head].find(&facts.terms, args, flag::LIVE).is_some()
-                || !self.seen.insert(args.into())
-            {
-                return self.cells.truncate(start);
-            }
+        if self.count >= CROWDED && self.computed.len() == computed && self.is_known(facts, compiled, start) {
+            return self.cells.truncate(start);
         }
         self.count += 1;
+    }
+
+    /// The term for the next cell, which is [`Term::NONE`] until a new value is interned.
+    #[inline(never)]
+    fn spell(&mut self, facts: &Facts, value: &Value) -> Option<Term> {
+        let spelling = value.spelling()?;
+        self.work.1 += spelling.lexical.len();
+        Some(facts.terms.find_spelled(&spelling).unwrap_or_else(|| {
+            self.computed.push((self.cells.len(), spelling));
+            Term::NONE
+        }))
+    }
+
+    /// Whether the conclusion from `start` on holds already, or waits already.
+    #[cold]
+    fn is_known(&mut self, facts: &Facts, compiled: &Compiled, start: usize) -> bool {
+        let args = &self.cells[start..];
+        facts.relations[compiled.head].find(&facts.terms, args, flag::LIVE).is_some() || !self.seen.insert(args.into())
     }
 }
 
@@ -256,7 +262,11 @@ impl Maintenance<'_> {
         let end = self.facts.relations[compiled.head].end();
         // The limits on a rule that may never end are watched batch by batch.
         let is_watched = compiled.may_run_away || self.runaway.is_some();
-        let at_once = if is_watched || rows.len() <= BATCH { 1 } else { parallel::cores() * BATCHES_AT_ONCE };
+        let at_once = if is_watched || rows.len() * (plan.steps.len() + 1) < WORTH_THREADS {
+            1
+        } else {
+            parallel::cores() * BATCHES_AT_ONCE
+        };
         for rows in rows.chunks(BATCH * at_once) {
             let batches: SmallVec<[&[Row]; 1]> = rows.chunks(BATCH).collect();
             for mut conclusions in parallel::map(&batches, |batch| self.join(clause, &plan, &windows, batch)) {
@@ -293,9 +303,11 @@ impl Maintenance<'_> {
             !matches!(compiled.clause.rule.origin, Origin::Axiom(_)) && !self.memory.faults.contains_key(&clause);
         join.fuel = self.runaway.map_or(usize::MAX, |(_, fuel)| fuel);
         join.one_partner_at = plan.partner_step(compiled, facts);
+        let room = self.limits.facts.saturating_sub(self.derived);
         let mut keep = |bindings: &Bindings| -> Flow {
             conclusions.push(facts, compiled, bindings);
-            if self.excess(compiled, &conclusions).is_some() {
+            let is_near_limit = compiled.may_run_away || conclusions.count > room;
+            if is_near_limit && self.excess(compiled, &conclusions).is_some() {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
@@ -309,7 +321,6 @@ impl Maintenance<'_> {
     }
 
     /// The limit that these conclusions would pass.
-    #[inline]
     fn excess(&self, compiled: &Compiled, conclusions: &Conclusions) -> Option<String> {
         let limit = self.limits.computed;
         let (results, bytes) = (self.computed.0 + conclusions.work.0, self.computed.1 + conclusions.work.1);

@@ -143,12 +143,20 @@ impl Terms {
         let text = self.text(term);
         // The usual datatypes need no lookup.
         let usual = match self.entries[term.index()].annotation {
-            INTEGER => parse_integer(text).map(|number| Value::Number(Number::Integer(number))),
-            DECIMAL => Exact::parse(text).map(|number| Value::Number(Number::Decimal(number))),
             STRING => Some(Value::text(text)),
-            _ => None,
+            _ => self.plain_number(term).map(Value::Number),
         };
         usual.or_else(|| Value::parse(text, self.text(self.datatype(term)), self.language(term)).ok())
+    }
+
+    /// The value of an `xsd:integer` or an `xsd:decimal` that is written without spaces.
+    #[inline]
+    pub fn plain_number(&self, term: Term) -> Option<Number> {
+        match self.entries[term.index()].annotation {
+            INTEGER => parse_integer(self.text(term)).map(Number::Integer),
+            DECIMAL => Exact::parse(self.text(term)).map(Number::Decimal),
+            _ => None,
+        }
     }
 
     /// An order that does not depend on when terms were interned, except among blank nodes.

@@ -148,7 +148,7 @@ pub fn read_quads(
     if source.size() < 4 * BATCH as u64 {
         return read_batches(source, intern);
     }
-    let (sender, receiver) = sync_channel(16);
+    let (sender, receiver) = sync_channel(6);
     std::thread::scope(|scope| {
         let interner = std::thread::Builder::new().spawn_scoped(scope, || receiver.into_iter().for_each(&mut intern));
         interner.map_err(|error| Error::new(format!("no thread can be started: {error}")))?;

@@ -3,11 +3,13 @@
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
+use super::arithmetic::Operator;
 use super::{Fault, Outcome, lists, math, strings, temporal, uris};
 use crate::graph::value::MomentKind::{Date, DateTime, Time};
 use crate::graph::value::SpanKind::{DayTime, YearMonth};
 use crate::graph::value::{Rounding, Value};
 use Form::{Choice, Composite, Equal, Eval, Invertible, Real, Test};
+use OnNumbers::{Arithmetic, Order};
 use temporal::Direction::{Earlier, Later};
 
 pub const NAMESPACES: [(&str, &str); 2] = [
@@ -39,18 +41,26 @@ pub enum Form {
     Composite(Function, Split),
 }
 
+/// What a built-in does with two numbers. Most calls are such, and can do without the general solver.
+#[derive(Clone, Copy)]
+pub enum OnNumbers {
+    Order(fn(Ordering) -> bool),
+    Arithmetic(Operator),
+}
+
 pub struct Definition {
     pub name: &'static str,
     pub arity: RangeInclusive<usize>,
     pub form: Form,
     /// The arguments from this one on are lists.
     pub first_list: Option<usize>,
+    pub on_numbers: Option<OnNumbers>,
 }
 
 const MANY: usize = usize::MAX;
 
 const fn entry(name: &'static str, arity: RangeInclusive<usize>, form: Form) -> Definition {
-    Definition { name, arity, form, first_list: None }
+    Definition { name, arity, form, first_list: None, on_numbers: None }
 }
 
 const fn function(name: &'static str, arity: RangeInclusive<usize>, f: Function) -> Definition {
@@ -58,6 +68,11 @@ const fn function(name: &'static str, arity: RangeInclusive<usize>, f: Function)
 }
 
 impl Definition {
+    const fn on_numbers(mut self, shortcut: OnNumbers) -> Self {
+        self.on_numbers = Some(shortcut);
+        self
+    }
+
     const fn lists_from(mut self, index: usize) -> Self {
         self.first_list = Some(index);
         self
@@ -76,15 +91,15 @@ fn ordered(args: &[&Value], relation: fn(Ordering) -> bool) -> Outcome<bool> {
 pub static CATALOGUE: &[Definition] = &[
     entry("swrlb:equal", 2..=2, Equal),
     entry("swrlb:notEqual", 2..=2, Test(|a| Ok(!a[0].equals(a[1])))),
-    entry("swrlb:lessThan", 2..=2, Test(|a| ordered(a, Ordering::is_lt))),
-    entry("swrlb:lessThanOrEqual", 2..=2, Test(|a| ordered(a, Ordering::is_le))),
-    entry("swrlb:greaterThan", 2..=2, Test(|a| ordered(a, Ordering::is_gt))),
-    entry("swrlb:greaterThanOrEqual", 2..=2, Test(|a| ordered(a, Ordering::is_ge))),
+    entry("swrlb:lessThan", 2..=2, Test(|a| ordered(a, Ordering::is_lt))).on_numbers(Order(Ordering::is_lt)),
+    entry("swrlb:lessThanOrEqual", 2..=2, Test(|a| ordered(a, Ordering::is_le))).on_numbers(Order(Ordering::is_le)),
+    entry("swrlb:greaterThan", 2..=2, Test(|a| ordered(a, Ordering::is_gt))).on_numbers(Order(Ordering::is_gt)),
+    entry("swrlb:greaterThanOrEqual", 2..=2, Test(|a| ordered(a, Ordering::is_ge))).on_numbers(Order(Ordering::is_ge)),
 
-    entry("swrlb:add", 2..=MANY, Invertible(math::add, math::missing_term)),
-    entry("swrlb:subtract", 3..=3, Invertible(math::subtract, math::missing_in_difference)),
-    entry("swrlb:multiply", 2..=MANY, Invertible(math::multiply, math::missing_factor)),
-    function("swrlb:divide", 3..=3, math::divide),
+    entry("swrlb:add", 2..=MANY, Invertible(math::add, math::missing_term)).on_numbers(Arithmetic(Operator::Add)),
+    entry("swrlb:subtract", 3..=3, Invertible(math::subtract, math::missing_in_difference)).on_numbers(Arithmetic(Operator::Subtract)),
+    entry("swrlb:multiply", 2..=MANY, Invertible(math::multiply, math::missing_factor)).on_numbers(Arithmetic(Operator::Multiply)),
+    function("swrlb:divide", 3..=3, math::divide).on_numbers(Arithmetic(Operator::Divide)),
     function("swrlb:integerDivide", 3..=3, math::integer_divide),
     function("swrlb:mod", 3..=3, math::remainder),
     function("swrlb:pow", 3..=3, math::pow),

@@ -19,6 +19,7 @@ use smallvec::SmallVec;
 
 use crate::graph::value::Value;
 pub use aggregate::{average, sum};
+pub use catalogue::OnNumbers;
 use catalogue::{CATALOGUE, Definition, Form, NAMESPACES};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -104,6 +105,10 @@ impl Builtin {
                 Form::Equal | Form::Invertible(..) => unknowns == 1,
                 Form::Composite(..) => only_first || knows_first,
             }
+    }
+
+    pub fn on_numbers(self) -> Option<OnNumbers> {
+        self.definition().on_numbers
     }
 
     /// Whether the argument at `index` is a list.

@@ -441,3 +441,31 @@ fn every_builtin_is_documented() {
         assert!(words.any(|word| word == local), "{name}");
     }
 }
+
+#[test]
+fn the_shortcuts_for_two_numbers_agree_with_the_solver() {
+    let numbers = ["0", "3", "-3", "2.50", "0.1e0", "1/3^^rational", "INF", "NaN"].map(term);
+    let shortcuts: Vec<_> =
+        (0..CATALOGUE.len()).map(Builtin).filter_map(|one| Some((one, one.on_numbers()?))).collect();
+    assert!(!shortcuts.is_empty());
+    for (builtin, shortcut) in shortcuts {
+        for (a, b) in numbers.iter().flat_map(|a| numbers.iter().map(move |b| (a, b))) {
+            let (Value::Number(left), Value::Number(right)) = (a, b) else { unreachable!() };
+            let args = [None, Some(a.clone()), Some(b.clone())];
+            match shortcut {
+                OnNumbers::Order(holds) => {
+                    let is_solved = !solutions(builtin, &args[1..]).unwrap().is_empty();
+                    assert_eq!(left.compare(right).is_some_and(holds), is_solved, "{builtin:?} {a} {b}");
+                }
+                OnNumbers::Arithmetic(operator) => {
+                    let result = operator.apply(left, right).map(|number| Value::Number(number).spelling());
+                    assert_eq!(
+                        result,
+                        solutions(builtin, &args).map(|all| all[0][0].spelling()),
+                        "{builtin:?} {a} {b}"
+                    );
+                }
+            }
+        }
+    }
+}
