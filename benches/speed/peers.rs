@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
-use crate::support::{Measured, median, once, root};
+use crate::support::{Measured, middle, oam, once, root};
 
 fn python() -> &'static Path {
     static PYTHON: OnceLock<PathBuf> = OnceLock::new();
@@ -30,16 +31,32 @@ pub fn run(args: &[&str]) -> Measured {
     run
 }
 
-/// Confirms that a peer gives our answer, and prints our share of its time and memory.
-pub fn compare(ours: &Measured, runs: usize, args: &[&str]) {
+/// A machine's speed drifts, so a short run is repeated for this long on each side of the peer's.
+const WINDOW: Duration = Duration::from_secs(2);
+
+fn repeated(args: &[&str]) -> Vec<Measured> {
+    let start = Instant::now();
+    std::iter::from_fn(|| (start.elapsed() < WINDOW).then(|| once(oam().args(args)))).collect()
+}
+
+/// Runs `oam` and a peer in turn, confirms that they agree, and prints the round with the median ratio of their times.
+pub fn compare(our_args: &[&str], rounds: usize, args: &[&str]) {
     if !are_wanted() {
         return;
     }
-    let peer = median(&format!("  {}", args[0]), runs, || run(args));
-    assert_eq!(ours.answer(), peer.answer(), "{} answers otherwise", args[0]);
-    let (time, memory) = ours.share_of(&peer);
-    println!(
-        "    same answer, in {time:.4} of its time ({:.0} times as fast) and {memory:.3} of its memory",
-        1.0 / time
-    );
+    let round = |_| {
+        let (mut ours, peer) = (repeated(our_args), run(args));
+        ours.extend(repeated(our_args));
+        let ours = middle(ours);
+        assert_eq!(ours.answer(), peer.answer(), "{} answers otherwise", args[0]);
+        (ours.share_of(&peer), ours, peer)
+    };
+    let mut all: Vec<_> = (0..rounds).map(round).collect();
+    all.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    let ((time, memory), ours, peer) = &all[rounds / 2];
+    peer.print(&format!("  {}", args[0]));
+    ours.print("  oam, in turn with it");
+    let speeds: Vec<String> = all.iter().map(|((time, _), ..)| format!("{:.1}", 1.0 / time)).collect();
+    println!("    same answer, in {time:.4} of its time and {memory:.3} of its memory");
+    println!("    times as fast, in each round: {}", speeds.join(", "));
 }

@@ -36,10 +36,11 @@ pub fn lubm() {
     growth(&[1, 8], |universities| {
         let file = unpacked(&LUBM.replace('8', &universities.to_string()));
         let label = format!("LUBM({universities}): load, reason, one query");
-        let run = measure(&label, 5, &["query", "--bare", &file, "--query", &query]);
+        let args = ["query", "--bare", &file, "--query", &query];
+        let run = measure(&label, 5, &args);
         if universities == 8 {
-            peers::compare(&run, 3, &["sparq", &file, &student]);
-            peers::compare(&run, 1, &["reasonable", &file, &student]);
+            peers::compare(&args, 5, &["sparq", &file, &student]);
+            peers::compare(&args, 1, &["reasonable", &file, &student]);
         }
         run
     });
@@ -94,14 +95,15 @@ pub fn fits() {
         let (model, program, loose) = fit_model(individuals);
         let (model, query) = (input("fits.ttl", &model), "SELECT (COUNT(*) AS ?n) { ?p a :Loose ; :partOf :p0 }");
         let label = format!("{individuals} individuals: transitive part-of and fits in SWRL");
-        let run = measure(&label, 9, &["query", "--bare", &model, &rules, "--query", query]);
+        let args = ["query", "--bare", &model, &rules, "--query", query];
+        let run = measure(&label, 9, &args);
         assert_eq!(run.answer(), loose.to_string());
         if individuals == 10_000 {
             let ontology = input("fits.rdf", "");
             once(oam().args(["convert", "--bare", &model, &rules, "-o", &ontology]));
-            peers::compare(&run, 1, &["Pellet", &ontology, FITS]);
+            peers::compare(&args, 5, &["Pellet", &ontology, FITS]);
         } else {
-            peers::compare(&run, 3, &["clingo", &input("fits.lp", &program), "answer"]);
+            peers::compare(&args, 5, &["clingo", &input("fits.lp", &program), "answer"]);
         }
         run
     });

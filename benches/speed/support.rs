@@ -19,6 +19,10 @@ impl Measured {
         self.out.split_whitespace().last().unwrap_or_default()
     }
 
+    pub fn print(&self, label: &str) {
+        println!("{label:<60} {:>9.3} s {:>7} MB", self.time.as_secs_f64(), self.peak_megabytes);
+    }
+
     /// Of time, and of memory.
     pub fn share_of(&self, other: &Measured) -> (f64, f64) {
         (self.time.div_duration_f64(other.time), self.peak_megabytes as f64 / other.peak_megabytes as f64)
@@ -76,7 +80,9 @@ pub fn oam() -> Command {
 
 /// Prints and returns the median of several runs of `oam`.
 pub fn measure(label: &str, runs: usize, args: &[&str]) -> Measured {
-    median(label, runs, || once(oam().args(args)))
+    let median = middle((0..runs).map(|_| once(oam().args(args))).collect());
+    median.print(label);
+    median
 }
 
 /// The sizes that `OAM_PARTS` lists, or else the usual ones.
@@ -96,10 +102,8 @@ pub fn growth(sizes: &[usize], run: impl Fn(usize) -> Measured) {
     }
 }
 
-pub fn median(label: &str, runs: usize, run: impl Fn() -> Measured) -> Measured {
-    let mut all: Vec<Measured> = (0..runs).map(|_| run()).collect();
-    all.sort_by_key(|run| run.time);
-    let median = all.swap_remove(runs / 2);
-    println!("{label:<60} {:>9.3} s {:>7} MB", median.time.as_secs_f64(), median.peak_megabytes);
-    median
+/// The run with the median time.
+pub fn middle(mut runs: Vec<Measured>) -> Measured {
+    runs.sort_by_key(|run| run.time);
+    runs.swap_remove(runs.len() / 2)
 }
