@@ -42,6 +42,13 @@ impl From<i64> for Exact {
     }
 }
 
+/// The seconds of a date or duration, which `oxsdatatypes` holds as a multiple of 10⁻¹⁸.
+impl From<oxsdatatypes::Decimal> for Exact {
+    fn from(number: oxsdatatypes::Decimal) -> Self {
+        Self::scaled(i128::from_be_bytes(number.to_be_bytes()), 18)
+    }
+}
+
 impl From<BigDecimal> for Exact {
     fn from(number: BigDecimal) -> Self {
         let number = number.normalized();

@@ -90,10 +90,8 @@ impl Span {
     /// As if every month had the mean length of the Gregorian calendar.
     pub(super) fn sort_order(self, other: Self) -> Ordering {
         const MONTH: i64 = 2_629_746;
-        let length = |span: Self| {
-            let seconds = Exact::scaled(i128::from_be_bytes(span.seconds.to_be_bytes()), 18);
-            (Exact::from(span.months).times(&MONTH.into()).plus(&seconds), span.months)
-        };
+        let length =
+            |span: Self| (Exact::from(span.months).times(&MONTH.into()).plus(&span.seconds.into()), span.months);
         length(self).cmp(&length(other))
     }
 

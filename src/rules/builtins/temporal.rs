@@ -3,7 +3,7 @@
 //! A duration of either ordered kind is one amount, of months or of seconds, so its arithmetic
 //! is that of exact numbers.
 
-use oxsdatatypes::{DateTime, Decimal, Duration, TimezoneOffset};
+use oxsdatatypes::{DateTime, Duration, TimezoneOffset};
 
 use super::operand::{exact, needed, whole};
 use super::{Fault, Outcome};
@@ -22,10 +22,6 @@ fn out_of_range() -> Fault {
     Fault("the result is too large for a date or duration".to_owned())
 }
 
-fn from_seconds(seconds: Decimal) -> Exact {
-    Exact::scaled(i128::from_be_bytes(seconds.to_be_bytes()), SECOND_PLACES as u32)
-}
-
 /// Whole numbers as integers, others as decimals.
 fn plain_number(amount: Exact) -> Value {
     Value::Number(if amount.is_whole() { Number::Integer(amount) } else { Number::Decimal(amount) })
@@ -34,7 +30,7 @@ fn plain_number(amount: Exact) -> Value {
 fn amount(value: &Value, kind: SpanKind) -> Outcome<Exact> {
     match (value, kind) {
         (Value::Span(span), SpanKind::YearMonth) if span.is(kind) => Ok(span.months().into()),
-        (Value::Span(span), _) if span.is(kind) => Ok(from_seconds(span.seconds())),
+        (Value::Span(span), _) if span.is(kind) => Ok(span.seconds().into()),
         (_, SpanKind::YearMonth) => Err(needed("a duration in years and months", value)),
         _ => Err(needed("a duration in days, hours, minutes and seconds", value)),
     }
@@ -195,7 +191,7 @@ pub fn moment_parts(moment: &Value, known: &[Option<Value>], kind: MomentKind) -
     }
     if kind != MomentKind::Date {
         fields.extend([start.hour(), start.minute()].map(|field| i64::from(field).into()));
-        fields.push(from_seconds(start.second()));
+        fields.push(start.second().into());
     }
     let mut parts: Vec<Value> = fields.into_iter().map(plain_number).collect();
     match known.get(parts.len()) {
