@@ -44,6 +44,7 @@ mod explain;
 mod formats;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod geometry;
 mod graph;
 mod mechanics;
 mod model;

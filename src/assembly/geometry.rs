@@ -2,6 +2,7 @@
 
 use super::analysis::Reader;
 use super::structure::Component;
+use crate::geometry::Pose;
 use crate::graph::{Term, local_name};
 use crate::mechanics::kinematics::{Axis, Frame, KinematicsError, ShethUicker, Vector};
 
@@ -9,7 +10,7 @@ use crate::mechanics::kinematics::{Axis, Frame, KinematicsError, ShethUicker, Ve
 macro_rules! geometry_reads {
     () => {
         "oam:origin oam:axis oam:xAxis oam:matrix oam:relativeTo oam:hasPlacement oam:suA oam:suAlpha oam:suB \
-         oam:suBeta oam:suC oam:suGamma aux:lostValue/2 aux:misspelt/1 "
+         oam:suBeta oam:suC oam:suGamma oam:hasMirroredPlacement aux:lostValue/2 aux:misspelt/1 "
     };
 }
 pub(crate) use geometry_reads;
@@ -122,6 +123,17 @@ pub fn frame(reader: &mut Reader<'_>, start: Term) -> Read<(Frame, Term)> {
 pub fn placement(reader: &mut Reader<'_>, component: &Component) -> Read<Frame> {
     match link(reader, component.name(), "oam:hasPlacement")? {
         Some(placement) => Ok(frame(reader, placement)?.0),
+        None if !reader.peek("oam:hasMirroredPlacement", &[component.name()]).is_empty() => {
+            Err(Lack::new(component.name(), "is mirrored, which only the checks of solids allow for"))
+        }
         None => spelt_right(reader, component.name()).map(|()| Frame::default()),
+    }
+}
+
+/// As [`placement`], for a component that may be mirrored.
+pub fn pose(reader: &mut Reader<'_>, component: &Component) -> Read<Pose> {
+    match link(reader, component.name(), "oam:hasMirroredPlacement")? {
+        Some(mirrored) => Ok(Pose { placement: frame(reader, mirrored)?.0.isometry(), is_mirrored: true }),
+        None => Ok(placement(reader, component)?.isometry().into()),
     }
 }

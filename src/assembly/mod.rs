@@ -5,16 +5,19 @@ pub mod analysis;
 mod attributes;
 mod behavior;
 pub mod bom;
+mod clearance;
 mod directions;
-mod geometry;
+pub mod geometry;
 pub mod indented;
 mod inertia;
+pub mod mass;
 pub mod motion;
 pub mod nesting;
 pub mod occurrences;
 mod paths;
 pub mod replacement;
-mod structure;
+pub mod shapes;
+pub mod structure;
 pub mod tolerance;
 mod values;
 
@@ -23,7 +26,9 @@ pub const ANALYSES: &[&analysis::Analysis] = &[
     &values::ANALYSIS,
     &attributes::ANALYSIS,
     &directions::ANALYSIS,
+    &clearance::ANALYSIS,
     &inertia::ANALYSIS,
+    &mass::ANALYSIS,
     &motion::ANALYSIS,
     &paths::ANALYSIS,
     &replacement::ANALYSIS,

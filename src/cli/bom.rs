@@ -7,6 +7,7 @@ use super::inputs::Inputs;
 use super::output::{Output, remark};
 use super::render::{self, plural, table};
 use crate::assembly::occurrences::Occurrence;
+use crate::formats::StepDetail;
 use crate::questions::Ask;
 use crate::questions::bom::{Listing, Question};
 
@@ -33,7 +34,7 @@ pub struct Bom {
 impl Bom {
     pub fn run(mut self) -> Outcome {
         let format = self.output.format(self.format, Format::Text)?;
-        self.inputs.loading.structure_only = true;
+        self.inputs.loading.detail = StepDetail::Structure;
         let model = self.inputs.require_files()?.load()?;
         let listing = self.question.answer(&model, &mut remark)?;
         let Listing { bill, rows, occurrences } = &listing;

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use crate::formats::read_text;
-use crate::{Error, Location, Severity};
+use crate::{Error, Location, Severity, questions};
 
 const FILE_NAME: &str = "oam.toml";
 
@@ -49,8 +49,16 @@ pub struct Config {
     pub rules: Vec<PathBuf>,
     pub baseline: Option<PathBuf>,
     pub severity: BTreeMap<String, Severity>,
+    #[serde(alias = "running_clearance", deserialize_with = "distance")]
+    pub running_clearance: Option<f64>,
     #[serde(skip)]
     pub path: Option<PathBuf>,
+}
+
+fn distance<'de, D: Deserializer<'de>>(input: D) -> Result<Option<f64>, D::Error> {
+    let value = toml::Value::deserialize(input)?;
+    let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+    questions::distance(&text).map(Some).map_err(serde::de::Error::custom)
 }
 
 impl Config {

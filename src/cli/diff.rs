@@ -10,7 +10,7 @@ use super::inputs::Loading;
 use super::output::{TextOrJsonOutput, diagnose};
 use super::render::{parts, place, plural};
 use crate::diff::{Difference, Statement};
-use crate::formats::Source;
+use crate::formats::{Source, StepDetail};
 use crate::{Finding, Model, reconcile};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -47,7 +47,9 @@ impl Diff {
         // Known before loading, this spares reading the geometry of a STEP file. A pipe can be opened only once.
         let is_list =
             |path: &PathBuf| path.is_file() && Source::open(path).is_ok_and(|source| source.syntax().is_table());
-        self.loading.structure_only = self.compares_parts(is_list(&self.old) || is_list(&self.new));
+        if self.compares_parts(is_list(&self.old) || is_list(&self.new)) {
+            self.loading.detail = StepDetail::Structure;
+        }
         let [old_files, new_files] = [&self.old, &self.new].map(std::slice::from_ref);
         let (old, new) = (self.loading.load(old_files)?, self.loading.load(new_files)?);
         let has_list = old.is_only_parts_lists() || new.is_only_parts_lists();

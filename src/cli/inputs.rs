@@ -9,8 +9,8 @@ use clap::Args;
 use super::config::Config;
 use super::lists::ListFlags;
 use super::output::{diagnose, to_stderr};
-use crate::formats::StepOptions;
-use crate::{Error, Loader, Model};
+use crate::formats::{StepDetail, StepOptions};
+use crate::{Error, Loader, Model, questions};
 
 /// How many axioms the note on OWL 2 RL lists unless all are asked for.
 const LISTED: usize = 5;
@@ -36,9 +36,12 @@ pub struct Loading {
     /// List every axiom that lies beyond OWL 2 RL
     #[arg(short, long)]
     verbose: bool,
-    /// For a command that needs no features, contacts or tolerances from a STEP file.
+    /// Count opposed or coaxial faces this close as in contact [default: 0.3]
+    #[arg(long, value_name = "MM", value_parser = questions::distance)]
+    running_clearance: Option<f64>,
+    /// How much of a STEP file the command needs.
     #[arg(skip)]
-    pub structure_only: bool,
+    pub detail: StepDetail,
     #[command(flatten)]
     lists: ListFlags,
 }
@@ -71,7 +74,9 @@ impl Loading {
     pub fn read(&self, files: &[PathBuf]) -> Result<Loaded, Error> {
         let config = self.config(files)?;
         let paths = files.iter().chain(&self.rule_files).chain(&config.rules);
-        let step = StepOptions { structure_only: self.structure_only, shows_progress: stderr().is_terminal() };
+        let mut step =
+            StepOptions { detail: self.detail, shows_progress: stderr().is_terminal(), ..Default::default() };
+        step.running_clearance = self.running_clearance.or(config.running_clearance).unwrap_or(step.running_clearance);
         Ok(ManuallyDrop::new(
             paths
                 .fold(Loader::new(), Loader::path)

@@ -3,6 +3,7 @@
 mod basis;
 mod bom;
 mod check;
+mod clash;
 mod config;
 mod convert;
 mod diff;
@@ -13,6 +14,7 @@ mod fit;
 mod fmea;
 mod inputs;
 mod lists;
+mod mass;
 mod mobility;
 mod new;
 mod output;
@@ -66,6 +68,10 @@ enum Command {
     Convert(convert::Convert),
     /// Write the bill of materials
     Bom(bom::Bom),
+    /// List the parts that overlap, and those that are too near each other
+    Clash(clash::Clash),
+    /// Add up volume, mass, centre of gravity and inertia
+    Mass(mass::Mass),
     /// Draw the hierarchy, the connections or the functions, as SVG or DOT
     Draw(draw::Draw),
     /// Count degrees of freedom, and solve speeds and torques
@@ -111,6 +117,8 @@ impl Command {
             Command::Rules(command) => command.run(),
             Command::Convert(command) => command.run(),
             Command::Bom(command) => command.run(),
+            Command::Clash(command) => command.run(),
+            Command::Mass(command) => command.run(),
             Command::Draw(command) => command.run(),
             Command::Mobility(command) => command.run(),
             Command::Stack(command) => command.run(),

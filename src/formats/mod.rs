@@ -33,6 +33,6 @@ pub use imports::{CATALOG, ImportResolver};
 pub use iri::to_path as path_of_iri;
 pub use limits::{check_namespace, is_overlong_numeral, overlong_number};
 pub use source::{Source, Summary, read_text};
-pub use step::{StepOptions, prepare as prepare_step};
+pub use step::{StepDetail, StepOptions, prepare as prepare_step};
 pub use syntax::Syntax;
 pub use write::write;

@@ -15,6 +15,7 @@ use super::parts_list::{self, ListOptions};
 use super::read::{self, Output};
 use super::syntax::Syntax;
 use super::{iri, limits, onshape, owl, sniff, step, table, urdf};
+use crate::geometry::{Origin, Shape};
 
 /// Cheap to clone.
 #[derive(Clone, Debug)]
@@ -30,8 +31,8 @@ struct Inner {
     by_name: Option<Syntax>,
     base: Iri<String>,
     step: OnceLock<step::Settings>,
-    /// For a STEP file, the number of the first quad of each run from one file, and that file's name.
-    files: OnceLock<Vec<(usize, String)>>,
+    /// For a STEP file that has been read.
+    imported: OnceLock<step::Imported>,
 }
 
 #[derive(Debug)]
@@ -90,8 +91,8 @@ impl Source {
     }
 
     fn in_syntax(name: String, content: Content, base: Iri<String>, syntax: Syntax) -> Source {
-        let (by_name, (lists, step, files)) = (Syntax::of_input(Path::new(&name)), Default::default());
-        Source(Arc::new(Inner { name, content, syntax, lists, by_name, base, step, files }))
+        let (by_name, (lists, step, imported)) = (Syntax::of_input(Path::new(&name)), Default::default());
+        Source(Arc::new(Inner { name, content, syntax, lists, by_name, base, step, imported }))
     }
 
     pub(super) fn set_step(&self, settings: step::Settings) {
@@ -100,13 +101,24 @@ impl Source {
 
     /// The file that a quad comes from, which may be one that this one refers to.
     pub fn name_at(&self, quad: usize) -> &str {
-        let files = self.0.files.get().map_or(&[][..], Vec::as_slice);
+        let files = self.0.imported.get().map_or(&[][..], |imported| &imported.files);
         files[..files.partition_point(|&(start, _)| start <= quad)].last().map_or(self.name(), |(_, name)| name)
     }
 
     /// For a STEP file that has been read: the files that its quads came from.
     pub fn referenced_files(&self) -> impl Iterator<Item = &Path> {
-        self.0.files.get().into_iter().flatten().map(|(_, name)| Path::new(name))
+        self.0.imported.get().into_iter().flat_map(|imported| &imported.files).map(|(_, name)| Path::new(name))
+    }
+
+    /// For a quad that is recognised from the geometry and not stated, the faces that show it.
+    pub fn recognised_from(&self, quad: usize) -> Option<&[Origin]> {
+        let runs = &self.0.imported.get()?.recognised;
+        runs[..runs.partition_point(|&(start, _)| start <= quad)].last()?.1.as_deref()
+    }
+
+    /// For a STEP file that has been read: the shape of each product, after its IRI.
+    pub fn shapes(&self) -> &[(String, Arc<Shape>)] {
+        self.0.imported.get().map_or(&[], |imported| &imported.shapes)
     }
 
     pub fn name(&self) -> &str {
@@ -157,12 +169,12 @@ impl Source {
     }
 
     fn parse_step(&self, sink: &mut dyn FnMut(QuadRef<'_>, u32)) -> Result<Summary, ReadError> {
-        let Inner { name, content, base, step, files, .. } = &*self.0;
+        let Inner { name, content, base, step, imported, .. } = &*self.0;
         let mut output = Output::new(name, base, sink);
         let bytes = content.bytes().map_err(|error| error.in_file(name))?;
-        let runs = step::read(name, self.path(), bytes, step.get_or_init(Default::default), &mut output)?;
+        let read = step::read(name, self.path(), bytes, step.get_or_init(Default::default), &mut output)?;
         let summary = output.finish();
-        files.get_or_init(|| runs);
+        imported.get_or_init(|| read);
         Ok(summary)
     }
 

@@ -4,7 +4,7 @@ pub mod alignment;
 pub mod assignment;
 pub mod formula;
 pub mod kinematics;
-pub mod solids;
+pub mod rounding;
 pub mod tolerance;
 pub mod units;
 pub mod vector;

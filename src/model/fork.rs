@@ -1,7 +1,6 @@
 //! A second model with the same terms and rules, in which changes can be tried while the first is only read.
 
 use super::Model;
-use crate::assembly::ANALYSES;
 use crate::graph::{Facts, Scope, Triple};
 
 impl Model {
@@ -21,7 +20,8 @@ impl Model {
         let engine = &mut fork.engine;
         (engine.facts, engine.limits) = (Facts::with_terms(self.facts().terms.clone()), self.engine.limits);
         engine.expects_updates = true;
-        engine.procedures = ANALYSES.iter().map(|analysis| analysis.procedure(&mut engine.facts.terms)).collect();
+        fork.shapes = self.shapes.clone();
+        fork.install_analyses();
         (fork.documents, fork.prefixes) = (self.documents.without_editable(), self.prefixes.clone());
         (fork.rules, fork.checks) = (self.rules.clone(), self.checks.clone());
         fork

@@ -97,13 +97,17 @@ impl Loader {
         loading.model.engine.limits.computed = self.max_computed.unwrap_or(loading.model.engine.limits.computed);
         if !self.bare {
             loading.built_in_ontology()?;
-            let engine = &mut loading.model.engine;
-            engine.procedures = ANALYSES.iter().map(|analysis| analysis.procedure(&mut engine.facts.terms)).collect();
+            loading.model.install_analyses();
         }
         for source in sources {
             loading.add(source, Role::Given)?;
         }
         loading.follow_imports()?;
+        let documents = &loading.model.documents.list;
+        loading.model.shapes = documents.iter().flat_map(|document| document.source.shapes()).cloned().collect();
+        if !self.bare && !loading.model.shapes.is_empty() {
+            loading.model.install_analyses();
+        }
 
         let Loading { mut model, rule_files, .. } = loading;
         for document in model.documents.list.iter().filter(|document| document.role != Role::BuiltIn) {
@@ -226,5 +230,13 @@ impl Loading {
             self.model.warnings.push(Warning { location: self.model.locate(triple), message });
         }
         Ok(())
+    }
+}
+
+impl Model {
+    /// Each is given the shapes that the model has now.
+    pub(super) fn install_analyses(&mut self) {
+        let terms = &mut self.engine.facts.terms;
+        self.engine.procedures = ANALYSES.iter().map(|analysis| analysis.procedure(terms, &self.shapes)).collect();
     }
 }

@@ -33,6 +33,7 @@ pub(crate) use rule_set::syntax_error;
 use std::sync::OnceLock;
 
 use crate::Error;
+use crate::assembly::shapes::Shapes;
 use crate::engine::Engine;
 use crate::error::Warning;
 use crate::graph::sparql::Dataset;
@@ -52,6 +53,7 @@ pub struct Model {
     /// Every rule, also those that are switched off or cannot run.
     pub(crate) rules: Vec<Rule>,
     pub(crate) checks: Vec<Check>,
+    pub(crate) shapes: Shapes,
     bare: bool,
     intake: Intake,
     /// Made from the documents when first needed. After an edit, they and not the documents say what is stated.
@@ -76,6 +78,7 @@ impl Model {
     fn empty(bare: bool) -> Model {
         let (engine, documents, prefixes, rules, checks, intake, graphs, unsettled, warnings) = Default::default();
         Model {
+            shapes: Shapes::default(),
             engine,
             documents,
             prefixes,

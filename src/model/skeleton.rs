@@ -16,7 +16,7 @@ const KEPT: [(&str, &str); 2] = [
 ];
 /// The links that are values all the same, or that speak of how far the old design had come.
 const DROPPED: [(&str, &str); 2] =
-    [(CPM, "designPhase processInformation hasMaterial"), (OAM, "hasPlacement hasOriginalValue")];
+    [(CPM, "designPhase processInformation hasMaterial"), (OAM, "hasPlacement hasMirroredPlacement hasOriginalValue")];
 
 impl Model {
     /// The model must have been reasoned.

@@ -3,19 +3,18 @@
 use clap::Args;
 use serde::Serialize;
 
+use super::scope::Scope;
 use super::{Ask, Remark, Remarks, remark_on_slips};
 use crate::assembly::amounts::Lists;
 use crate::assembly::bom::{self, Bill};
 use crate::assembly::occurrences::{self, Occurrence};
 use crate::assembly::{indented, nesting};
-use crate::words::plural;
 use crate::{Error, Model};
 
 #[derive(Args)]
 pub struct Question {
-    /// Count only this assembly [default: all that are in no other]
-    #[arg(long, value_name = "NAME")]
-    assembly: Option<String>,
+    #[command(flatten)]
+    scope: Scope,
     /// Also list every copy of every part, with its path and its position in mm. CSV then has only that list
     #[arg(long)]
     occurrences: bool,
@@ -38,23 +37,9 @@ impl Ask for Question {
     type Answer<'a> = Listing<'a>;
 
     fn answer<'a>(&self, model: &'a Model, remarks: Remarks) -> Result<Listing<'a>, Error> {
-        let only = self.assembly.as_ref().map(|name| model.names().resolve(name)).transpose().map_err(Error::new)?;
-        let structure = bom::structure(model)?;
-        if let Some(other) = only.filter(|artifact| !structure.top_down.contains(artifact)) {
-            return Err(Error::new(format!("{} is no assembly or part", model.describe(other))));
-        }
-        let tops = bom::tops(&structure, only);
+        let (structure, tops) = self.scope.resolve(model, remarks)?;
         let bill = bom::bill(model, &structure, &tops)?;
         remark_on_slips(model, "parts", remarks);
-        let loose: Vec<_> = structure.roots.iter().filter(|root| only.is_none() && !tops.contains(root)).collect();
-        if let Some(&&first) = loose.first() {
-            let message = format!(
-                "{} in no assembly, such as {}, left out",
-                plural(loose.len(), "artifact"),
-                model.describe(first)
-            );
-            remarks(Remark { level: "note", location: model.locate_term(first), message });
-        }
         if tops.len() > 1 && tops.iter().any(|&top| nesting::is_list(model, top)) {
             let message = format!(
                 "{} products are added up; choose one with --assembly, or compare two with `oam diff`",

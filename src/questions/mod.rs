@@ -4,12 +4,16 @@
 //! write as JSON.
 
 pub mod bom;
+pub mod clash;
 pub mod explain;
+pub mod mass;
 pub mod mobility;
 pub mod replace;
+pub mod scope;
 pub mod stack;
 pub mod trace;
 
+use crate::mechanics::units::convert_text;
 use crate::{Error, Location, Model};
 
 /// Something that limits an answer.
@@ -39,4 +43,17 @@ pub fn remark_on_slips(model: &Model, things: &str, remarks: Remarks) {
         let message = format!("{things} may be missing, since {}", slip.message);
         remarks(Remark { level: "warning", location: slip.location, message });
     }
+}
+
+/// Reads a distance in mm, or with its unit.
+pub fn distance(text: &str) -> Result<f64, String> {
+    amount(text, "mm")
+        .filter(|&distance| distance >= 0.0)
+        .ok_or_else(|| format!("{text:?} is no distance, such as 0.5 or \"0.02 in\""))
+}
+
+/// A plain number is in `unit`.
+fn amount(text: &str, unit: &str) -> Option<f64> {
+    let number = text.parse().ok().or_else(|| convert_text(text, unit).ok()?.parse().ok());
+    number.filter(|number: &f64| number.is_finite())
 }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 pub use reader::{Reader, distinct};
 
+use super::shapes::Shapes;
 use crate::engine::{Bound, Pass, Procedure, Statement};
 use crate::graph::value::Value;
 use crate::graph::vocabulary::{BUILT_IN_AUX, XSD};
@@ -69,15 +70,16 @@ struct Prepared {
     analysis: &'static Analysis,
     words: Words,
     reads: Vec<Predicate>,
+    shapes: Shapes,
 }
 
 impl Analysis {
-    pub fn procedure(&'static self, terms: &mut Terms) -> Arc<dyn Procedure> {
+    pub fn procedure(&'static self, terms: &mut Terms, shapes: &Shapes) -> Arc<dyn Procedure> {
         let [reads, writes] = [self.reads, self.writes].map(|words| predicates(words, |iri| terms.iri(iri)));
         let mut ordered: Vec<_> = reads.values().copied().collect();
         ordered.sort_by_key(|&(_, position)| position);
         let ordered = ordered.into_iter().map(|(predicate, _)| predicate).collect();
-        Arc::new(Prepared { analysis: self, words: Words { reads, writes }, reads: ordered })
+        Arc::new(Prepared { analysis: self, words: Words { reads, writes }, reads: ordered, shapes: shapes.clone() })
     }
 }
 
@@ -96,6 +98,7 @@ impl Procedure for Prepared {
 
     fn run(&self, facts: &Facts, mut pass: Pass<'_>) -> Option<Vec<Statement>> {
         let mut reader = Reader::new(facts, &self.words);
+        reader.shapes = self.shapes.clone();
         // The reader is lent these whole, so that it stays covariant in its lifetime.
         reader.lookups = pass.lookups.as_deref_mut().map(|lookups| RefCell::new(std::mem::take(lookups)));
         reader.only = pass.only.as_deref_mut().map(std::mem::take);

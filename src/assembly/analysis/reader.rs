@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Words;
+use crate::assembly::shapes::Shapes;
 use crate::engine::{Bound, Lookups, Piece, SHARED, Statement};
 use crate::graph::{Access, Fact, Facts, Predicate, Relation, Term, Terms, Window};
 use crate::mechanics::vector::parse_vector;
@@ -29,6 +30,8 @@ pub struct Reader<'a> {
     pub(super) only: Option<FxHashSet<Piece>>,
     pub(super) piece: Piece,
     pub(super) gives_up: bool,
+    /// Those of the model, for an analysis that the engine runs.
+    pub shapes: Shapes,
 }
 
 impl<'a> Reader<'a> {
@@ -48,6 +51,7 @@ impl<'a> Reader<'a> {
             only: None,
             piece: SHARED,
             gives_up: false,
+            shapes: Shapes::default(),
         }
     }
 

@@ -209,7 +209,12 @@ impl<'a, 'r> Design<'a, 'r> {
             Kind::Mass => {
                 let is_part = |part: &Term| self.structure.iter().flatten().all(|all| all.components(*part).is_empty());
                 let part = run.unknown().filter(|one| one.kind == Kind::Mass).map(|one| one.place).find(is_part);
-                Lack::needs(part.unwrap_or(quantity.place), "an oam:mass")
+                let part = part.unwrap_or(quantity.place);
+                let has_solid = !self.reader.peek("oam:volume", &[part]).is_empty();
+                Lack::needs(
+                    part,
+                    if has_solid { "an oam:mass, an oam:density or a known material" } else { "an oam:mass" },
+                )
             }
             Kind::Property(property) => {
                 let name = local_name(self.reader.terms().text(property));

@@ -3,6 +3,7 @@
 use super::flows::{FACTORS, Flows};
 use super::quantity::{Kind, Quantity};
 use super::{Design, Premises, joined};
+use crate::assembly::mass::is_cut;
 use crate::assembly::structure::Structure;
 use crate::graph::Term;
 use crate::mechanics::formula::Expression::{self, Number, Sum, Variable};
@@ -119,14 +120,11 @@ impl<'a> Design<'a, '_> {
         let structure =
             self.structure.get_or_insert_with(|| Structure::read(reader.facts_of(Structure::READS)).ok()).as_ref()?;
         let components = structure.components(assembly);
-        // The mass of a length of tube, or of a dab of glue, is not that of the article.
-        let is_cut = |usage: Term| {
-            ["oam:amount", "oam:cutLength", "oam:cutLengthAsWritten"]
-                .iter()
-                .any(|word| !reader.peek(word, &[usage]).is_empty())
-                || reader.is_true(usage, "oam:asRequired")
-        };
-        if components.is_empty() || components.iter().filter_map(|component| component.usage).any(is_cut) {
+        let has_own_solid =
+            ["oam:volume", "oam:shapeFault"].iter().any(|word| !reader.peek(word, &[assembly]).is_empty());
+        let own = if has_own_solid { reader.number(assembly, "oam:computedMass") } else { Some(0.0) };
+        let mut usages = components.iter().filter_map(|component| component.usage);
+        if components.is_empty() || own.is_none() || usages.any(|usage| is_cut(reader, usage)) {
             reader.take_premises();
             return None;
         }
@@ -136,6 +134,9 @@ impl<'a> Design<'a, '_> {
             reader.rows("oam:quantity", &[component.name()]);
             terms.push(Number(component.quantity as f64, Dimension::PURE).times(Variable(variables.len())));
             variables.push(Kind::Mass.at(component.definition));
+        }
+        if let Some((own, scale)) = own.filter(|&own| own > 0.0).zip(Kind::Mass.scale()) {
+            terms.push(Number(scale.amount(own), scale.dimension));
         }
         Some(Instance {
             relation: Relation::equation(Variable(0), Sum(terms)),

@@ -81,6 +81,10 @@ impl<'a> Design<'a, '_> {
                 let rows = self.reader.rows("aux:measuredValue", &[quantity.place, property]);
                 only(rows.iter().map(|row| self.reader.terms().value(row[2])?.to_f64())).flatten()
             }
+            Kind::Mass => self.reader.number(quantity.place, "oam:mass").or_else(|| {
+                let is_part = self.reader.peek("aux:hasComponents", &[quantity.place]).is_empty();
+                is_part.then(|| self.reader.number(quantity.place, "oam:computedMass"))?
+            }),
             kind => kind.word().and_then(|word| self.reader.number(quantity.place, word)),
         };
         let (premises, pure) = (self.reader.take_premises(), || Scale::standard(Dimension::PURE));

@@ -4,6 +4,7 @@ use crate::assembly::analysis::decimal;
 use crate::engine::Bound;
 use crate::graph::Term;
 use crate::graph::vocabulary::{CPM, OAM};
+use crate::mechanics::rounding::to_figures;
 use crate::mechanics::units::Scale;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -92,19 +93,15 @@ impl<'a> Kind<'a> {
     }
 }
 
-fn rounded(number: f64, figures: usize) -> f64 {
-    format!("{number:.*e}", figures - 1).parse().unwrap_or(number) + 0.0
-}
-
 /// For the rules to compare, without the last bits of a float.
 pub fn figure(number: f64) -> Bound {
-    let number = rounded(number, 10);
+    let number = to_figures(number, 10);
     decimal(number, number.to_string().split_once('.').map_or(0, |(_, places)| places.len()))
 }
 
 /// For a sentence.
 pub fn shown(scale: &Scale, amount: f64) -> String {
-    let number = rounded(scale.number(amount), 5);
+    let number = to_figures(scale.number(amount), 5);
     let is_plain = number == 0.0 || (1e-6..1e12).contains(&number.abs());
     let number = if is_plain { number.to_string() } else { format!("{number:e}") };
     format!("{number} {}", scale.symbol).trim_end().into()

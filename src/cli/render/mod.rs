@@ -4,6 +4,7 @@ pub mod bill;
 pub mod ci;
 pub mod parts;
 pub mod shacl;
+pub mod solids;
 pub mod table;
 pub mod trace;
 

@@ -10,11 +10,33 @@ use super::writer::{Writer, local_name};
 use crate::formats::files::identity;
 use crate::formats::{Source, Syntax, statements};
 
-#[derive(Clone, Copy, Debug, Default)]
+/// In mm. Printed parts are often drawn up to this far apart.
+const RUNNING_CLEARANCE: f64 = 0.3;
+
+/// How much of a file is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum StepDetail {
+    /// Products, usages, placements and materials.
+    Structure,
+    /// Also each product's solids and their measures.
+    Solids,
+    /// Also features, tolerances, kinematic pairs, contacts and overlaps.
+    #[default]
+    Everything,
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct StepOptions {
-    /// Reads products, usages and placements, and no geometry.
-    pub structure_only: bool,
+    pub detail: StepDetail,
+    /// Coaxial or opposed faces that are no further apart are in contact. In mm.
+    pub running_clearance: f64,
     pub shows_progress: bool,
+}
+
+impl Default for StepOptions {
+    fn default() -> Self {
+        Self { detail: StepDetail::default(), running_clearance: RUNNING_CLEARANCE, shows_progress: false }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,4 +1,4 @@
-//! States what the placed geometry shows: one connection for each two parts that meet, and the parts that are loose or doubled.
+//! States what the placed geometry shows: the parts that meet or overlap, and those that are loose or doubled.
 
 use rustc_hash::FxHashMap;
 
@@ -6,35 +6,37 @@ use super::features::Body;
 use super::products::Design;
 use super::structure::Names;
 use super::writer::{Node, Thing, Writer};
-use crate::mechanics::solids::{self, Child, Layout, Mating};
+use crate::geometry::{Comparison, Layout, Mating, Origin, Overlap};
+use crate::mechanics::rounding::to_places;
 
-pub fn state(design: &Design, names: &Names, bodies: &[Body], writer: &mut Writer) {
-    let node = |number: usize| {
-        let Body { solid, is_partial, .. } = &bodies[number];
-        let usages = names.order[number].iter().map(|&usage| &design.products[number].usages[usage]);
-        // One placement says nothing of where several copies are.
-        let children = usages.map(|usage| Child {
-            node: usage.product,
-            placement: usage.placement.filter(|_| usage.quantity.is_none_or(|quantity| quantity == 1.0)),
-        });
-        solids::Node { solid, is_partial: *is_partial, children: children.collect() }
-    };
-    let nodes: Vec<solids::Node> = (0..bodies.len()).map(node).collect();
-    let Some(layouts) = Layout::of(&nodes) else {
-        let message =
-            "no contacts are inferred, since the assembly contains itself or has too many copies of its parts";
-        return writer.warn(design.products[design.top].place, message.into());
-    };
-    for (assembly, layout) in layouts.iter().enumerate().filter(|&(assembly, _)| !nodes[assembly].children.is_empty()) {
-        let mut scope = Scope { design, names, assembly, copies: FxHashMap::default(), features: FxHashMap::default() };
-        scope.state(layout, bodies, writer);
+/// `layouts` has one for each product.
+pub fn state(design: &Design, names: &Names, bodies: &[Body], layouts: &[Layout], writer: &mut Writer) {
+    for (assembly, layout) in layouts.iter().enumerate() {
+        writer.place = design.products[assembly].place;
+        writer.recognise([]);
+        if let Some(extent) = layout.extent {
+            for (property, size) in
+                ["oam:extentX", "oam:extentY", "oam:extentZ"].into_iter().zip(&(extent.max - extent.min))
+            {
+                writer.number(&names.products[assembly].node, property, to_places(*size, 3));
+            }
+        }
+        if !design.products[assembly].usages.is_empty() {
+            let (copies, features) = Default::default();
+            Scope { design, names, bodies, assembly, copies, features }.state(layout, writer);
+        }
     }
+    writer.end_recognition();
 }
+
+/// A copy, and the number of its product.
+type Side = (Thing, usize);
 
 /// One assembly, and the copies below it that have been named.
 struct Scope<'a> {
     design: &'a Design,
     names: &'a Names,
+    bodies: &'a [Body<'a>],
     assembly: usize,
     copies: FxHashMap<Vec<usize>, Thing>,
     /// By the local name of the copy and the number of the feature.
@@ -47,48 +49,110 @@ fn tail(thing: &Thing) -> &str {
 }
 
 impl Scope<'_> {
-    fn state(&mut self, layout: &Layout, bodies: &[Body], writer: &mut Writer) {
+    fn state(&mut self, layout: &Layout, writer: &mut Writer) {
         let assembly = &self.names.products[self.assembly];
-        writer.place = self.design.products[self.assembly].place;
         writer.truth(&assembly.node, "oam:geometryComplete", layout.is_complete);
         for path in &layout.loose {
             let (copy, _) = self.copy(path, writer);
             writer.flag(&copy.node, "oam:touchesNothing");
         }
-        for [double, first] in &layout.doubles {
-            let (first, double) = (self.copy(first, writer).0, self.copy(double, writer).0);
-            writer.link(&double.node, "oam:coincidesWith", &first.node);
-        }
-        for (paths, contacts) in &layout.contacts {
-            let sides = paths.each_ref().map(|path| self.copy(path, writer));
-            let [first, second] = sides.each_ref().map(|(copy, _)| copy);
-            let local = format!("{}--{}", first.local, tail(second));
-            let connection = writer.reserve(local, format!("{} with {}", first.label, second.label));
-            writer.describe(&connection, "oam:Connection");
-            writer.flag(&connection.node, "oam:inferred");
-            writer.link(&assembly.node, "oam:hasArtifactAssociation", &connection.node);
-            writer.link(&connection.node, "oam:associates", &first.node);
-            writer.link(&connection.node, "oam:associates", &second.node);
-            for (features, mating) in contacts {
-                let node = writer.nested(&connection.node, "oam:hasFeatureAssociation");
-                writer.flag(&node, "oam:inferred");
-                for ((copy, product), &number) in sides.iter().zip(features) {
-                    let feature = self.feature(copy, &bodies[*product].features[number], number, writer);
-                    writer.link(&node, "oam:mates", &feature);
-                }
-                match mating {
-                    Mating::ShaftAside => {}
-                    Mating::OffsetHoles(offset) | Mating::ShaftInWall(offset) => {
-                        writer.number(&node, "oam:axisOffset", *offset)
-                    }
-                    Mating::ShaftInHole | Mating::FaceOnFace => {
-                        let mate = writer.nested(&node, "oam:hasConstraint");
-                        writer
-                            .class(&mate, if *mating == Mating::ShaftInHole { "oam:Coaxial" } else { "oam:Incidence" });
-                    }
-                }
+        for members in &layout.detached {
+            let group = writer.nested(&assembly.node, "oam:hasDetachedGroup");
+            for path in members {
+                let (copy, _) = self.copy(path, writer);
+                writer.link(&group, "oam:groupMember", &copy.node);
             }
         }
+        for [double, first] in &layout.doubles {
+            let first = self.copy(first, writer).0;
+            let double = self.copy(double, writer).0;
+            writer.link(&double.node, "oam:coincidesWith", &first.node);
+        }
+        for meeting in &layout.meetings {
+            let found = &meeting.comparison;
+            writer.recognise([]);
+            let sides = meeting.paths.each_ref().map(|path| self.copy(path, writer));
+            let is_connected = !found.contacts.is_empty() || found.touching_faces.is_some();
+            let fits = if is_connected { self.connection(&sides, found, writer) } else { Vec::new() };
+            if found.overlap.is_some() || found.is_unmeasured {
+                let overlap = self.overlap(&sides, found, &fits, writer);
+                writer.number(&overlap, "oam:overlapCopies", layout.copies as f64);
+            }
+        }
+    }
+
+    fn faces(&self, sides: &[Side; 2], faces: [Option<usize>; 2]) -> Vec<Origin> {
+        let origin =
+            |((_, product), face): (&Side, Option<usize>)| Some(self.bodies[*product].shape.faces[face?].origin);
+        sides.iter().zip(faces).filter_map(origin).collect()
+    }
+
+    fn mated_faces(&self, sides: &[Side; 2], features: [usize; 2]) -> Vec<Origin> {
+        sides.iter().zip(features).flat_map(|((_, product), feature)| self.bodies[*product].faces_of(feature)).collect()
+    }
+
+    /// Returns the feature associations whose shaft is in the wall of its hole.
+    fn connection(&mut self, sides: &[Side; 2], found: &Comparison, writer: &mut Writer) -> Vec<Node> {
+        writer.recognise(match found.contacts.first() {
+            Some(contact) => self.mated_faces(sides, contact.features),
+            None => self.faces(sides, found.touching_faces.map_or([None; 2], |faces| faces.map(Some))),
+        });
+        let [(first, _), (second, _)] = sides;
+        let local = format!("{}--{}", first.local, tail(second));
+        let connection = writer.reserve(local, format!("{} with {}", first.label, second.label));
+        writer.describe(&connection, "oam:Connection");
+        writer.flag(&connection.node, "oam:inferred");
+        writer.link(&self.names.products[self.assembly].node, "oam:hasArtifactAssociation", &connection.node);
+        writer.link(&connection.node, "oam:associates", &first.node);
+        writer.link(&connection.node, "oam:associates", &second.node);
+        let mut fits = Vec::new();
+        for contact in &found.contacts {
+            writer.recognise(self.mated_faces(sides, contact.features));
+            let node = writer.nested(&connection.node, "oam:hasFeatureAssociation");
+            writer.flag(&node, "oam:inferred");
+            for ((copy, product), number) in sides.iter().zip(contact.features) {
+                let feature = self.feature(copy, &self.bodies[*product].features[number], number, writer);
+                writer.link(&node, "oam:mates", &feature);
+            }
+            match contact.mating {
+                Mating::ShaftAside | Mating::FacesApart => {}
+                Mating::OffsetHoles(offset) | Mating::ShaftInWall(offset) => {
+                    writer.number(&node, "oam:axisOffset", offset)
+                }
+                Mating::ShaftInHole | Mating::FaceOnFace => {
+                    let mate = writer.nested(&node, "oam:hasConstraint");
+                    let is_round = contact.mating == Mating::ShaftInHole;
+                    writer.class(&mate, if is_round { "oam:Coaxial" } else { "oam:Incidence" });
+                }
+            }
+            fits.extend(contact.ring.map(|_| node));
+        }
+        fits
+    }
+
+    /// One that could not be measured has no volume.
+    fn overlap(&self, sides: &[Side; 2], found: &Comparison, fits: &[Node], writer: &mut Writer) -> Node {
+        let worst = found.overlap_beyond_fits.or(found.overlap);
+        writer.recognise(self.faces(sides, worst.map_or([None; 2], |overlap| overlap.faces)));
+        let [(first, _), (second, _)] = sides;
+        let local = format!("{}--{}.overlap", first.local, tail(second));
+        let thing = writer.reserve(local, format!("overlap of {} and {}", first.label, second.label));
+        writer.describe(&thing, "oam:Overlap");
+        let node = &thing.node;
+        writer.link(&self.names.products[self.assembly].node, "oam:hasOverlap", node);
+        writer.link(node, "oam:overlapOf", &first.node);
+        writer.link(node, "oam:overlapOf", &second.node);
+        let Some(Overlap { volume, depth, position, .. }) = found.overlap else { return thing.node };
+        writer.measurement(node, "oam:overlapVolume", volume, 4);
+        writer.number(node, "oam:overlapDepth", to_places(depth, 3));
+        writer.vector(node, "oam:overlapPosition", worst.map_or(position, |worst| worst.position), 3);
+        let beyond = found.overlap_beyond_fits.unwrap_or_default();
+        writer.measurement(node, "oam:volumeBeyondFits", beyond.volume, 4);
+        writer.number(node, "oam:depthBeyondFits", to_places(beyond.depth, 3));
+        for fit in fits {
+            writer.link(node, "oam:atFit", fit);
+        }
+        thing.node
     }
 
     /// The usage or nested usage at the end of a path, and its product. The triples that follow stand at its line.

@@ -1,38 +1,41 @@
 //! States the holes, shafts and planar faces of each product.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::part21::Id;
 use super::products::Design;
-use super::progress::Progress;
 use super::structure::Names;
 use super::writer::{Thing, Writer};
-use super::{Result, faces};
-use crate::mechanics::solids::{Form, Solid};
+use crate::geometry::{Form, Origin, Shape};
 
 /// The geometry of one product.
-pub struct Body {
-    pub solid: Solid,
-    /// One for each feature of the solid.
+pub struct Body<'a> {
+    pub shape: &'a Shape,
+    /// One for each feature of the shape.
     pub features: Vec<Thing>,
     /// The feature that each face entity is part of.
     pub by_face: FxHashMap<Id, usize>,
-    pub is_partial: bool,
 }
 
-pub fn state(design: &Design, names: &Names, writer: &mut Writer, progress: &mut Progress) -> Result<Vec<Body>> {
+impl Body<'_> {
+    pub fn faces_of(&self, feature: usize) -> impl Iterator<Item = Origin> + Clone {
+        self.shape.features.all[feature].faces.iter().map(|&face| self.shape.faces[face].origin)
+    }
+}
+
+pub fn state<'a>(design: &Design, names: &Names, shapes: &'a [Arc<Shape>], writer: &mut Writer) -> Vec<Body<'a>> {
     let mut bodies = Vec::new();
-    for (product, owner) in design.products.iter().zip(&names.products) {
-        progress.show("finding features", Some(bodies.len() as f64 / design.products.len() as f64));
+    for ((product, owner), shape) in design.products.iter().zip(&names.products).zip(shapes) {
         writer.place = product.place;
-        let file = product.place.file;
-        let read = faces::read(&design.files[file], &design.shapes[file], product.entity, !product.usages.is_empty())?;
-        let solid = Solid::new(read.faces);
-        let (mut features, mut by_face, mut counts) = (Vec::new(), FxHashMap::default(), [0; 3]);
-        for feature in &solid.features {
-            let sources = feature.faces.iter().map(|&face| read.sources[face]);
-            by_face.extend(sources.clone().map(|(face, _)| (face, features.len())));
-            writer.place.line = sources.map(|(_, line)| line).min().unwrap_or_default();
+        let mut body = Body { shape, features: Vec::new(), by_face: FxHashMap::default() };
+        let mut counts = [0; 3];
+        for (number, feature) in shape.features.all.iter().enumerate() {
+            let faces: Vec<Origin> = body.faces_of(number).collect();
+            body.by_face.extend(faces.iter().map(|face| (face.entity, number)));
+            writer.place.line = faces.iter().map(|face| face.line).min().unwrap_or_default();
+            writer.recognise(faces);
             let (word, class) = match feature.form {
                 Form::Hole => ("hole", "oam:CylindricalHole"),
                 Form::Shaft => ("shaft", "oam:CylindricalShaft"),
@@ -47,9 +50,10 @@ pub fn state(design: &Design, names: &Names, writer: &mut Writer, progress: &mut
                 writer.number(&thing.node, "oam:diameter", feature.radius * 2.0);
                 writer.number(&thing.node, "oam:length", feature.length);
             }
-            features.push(thing);
+            body.features.push(thing);
         }
-        bodies.push(Body { solid, features, by_face, is_partial: read.is_partial });
+        bodies.push(body);
     }
-    Ok(bodies)
+    writer.end_recognition();
+    bodies
 }

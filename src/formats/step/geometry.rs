@@ -1,10 +1,10 @@
 //! Points, placements, curves and spline surfaces, in mm.
 
-use nalgebra::{Rotation3, UnitQuaternion};
+use nalgebra::{Quaternion, Rotation3, UnitQuaternion};
 
 use super::Result;
 use super::part21::{Entity, Field};
-use crate::mechanics::solids::{Curve, Knots, Patch, Placement, Vector};
+use crate::geometry::{Curve, Knots, Patch, Placement, Pose, Vector};
 
 /// Curves that only wrap another, such as a trimmed curve on a surface.
 const MAX_WRAPPERS: usize = 8;
@@ -54,10 +54,10 @@ impl Geometry {
         Ok(direction(vector.at(1))?.unwrap_or_default() * self.length(vector.at(2))?)
     }
 
-    /// `None` for a transformation that mirrors or scales, which no placement can express.
-    pub fn transformation(self, entity: &Entity) -> Result<Option<Placement>> {
+    /// `None` for a transformation that scales.
+    pub fn transformation(self, entity: &Entity) -> Result<Option<Pose>> {
         if !entity.has_type(|name| name.starts_with("CARTESIAN_TRANSFORMATION_OPERATOR")) {
-            return self.axes(entity).map(Some);
+            return Ok(Some(self.axes(entity)?.into()));
         }
         // Exporters differ in how many names and descriptions they put first.
         let fields: Vec<Field> = entity.fields().into_iter().filter(|field| !field.is_text()).collect();
@@ -65,7 +65,10 @@ impl Geometry {
         let placement = frame(self.point(origin)?, direction(z)?, direction(x)?);
         let is_mirrored = direction(y)?.is_some_and(|y| y.dot(&(placement.rotation * Vector::y())) < 0.0);
         let is_scaled = scale.optional_number().is_some_and(|scale| (scale - 1.0).abs() > 1e-9);
-        Ok((!is_mirrored && !is_scaled).then_some(placement))
+        // Turning y over is turning x over, and then half a turn about z.
+        let half_turn = UnitQuaternion::new_unchecked(Quaternion::new(0.0, 0.0, 0.0, 1.0));
+        let placement = if is_mirrored { placement * half_turn } else { placement };
+        Ok((!is_scaled).then_some(Pose { placement, is_mirrored }))
     }
 
     pub fn placement(self, field: Field) -> Result<Placement> {
@@ -94,6 +97,11 @@ impl Geometry {
                     let semi_axes = [self.length(entity.at(2))?, self.length(entity.at(3))?];
                     Some(Curve::Ellipse(self.placement(entity.at(1))?, semi_axes))
                 }
+                "HYPERBOLA" => {
+                    let semi_axes = [self.length(entity.at(2))?, self.length(entity.at(3))?];
+                    Some(Curve::Hyperbola(self.placement(entity.at(1))?, semi_axes))
+                }
+                "PARABOLA" => Some(Curve::Parabola(self.placement(entity.at(1))?, self.length(entity.at(2))?)),
                 "POLYLINE" => {
                     let points = self.control_points(entity.at(1), None)?;
                     clamped(1, 1, points.len()).map(|knots| Curve::Spline(points, knots))

@@ -4,11 +4,16 @@
 //! other modules each state one topic through a [`Writer`].
 
 mod batch;
+mod bodies;
+mod brep;
+mod colours;
 mod contacts;
 mod external;
-mod faces;
 mod features;
 mod geometry;
+mod materials;
+mod measures;
+mod meshes;
 mod pairs;
 mod part21;
 mod pmi;
@@ -16,16 +21,19 @@ mod products;
 mod progress;
 mod shapes;
 mod structure;
+mod surfaces;
 mod units;
 mod writer;
 
 use std::path::Path;
+use std::sync::Arc;
 
-pub use batch::{Settings, StepOptions, prepare};
+pub use batch::{Settings, StepDetail, StepOptions, prepare};
 pub use part21::is_archive;
 
 use super::error::ReadError;
 use super::read::Output;
+use crate::geometry::{Layout, Origin, Shape};
 use products::Design;
 use progress::Progress;
 use writer::Writer;
@@ -40,28 +48,59 @@ pub fn is_step(mut text: &str) -> bool {
     text.trim_start().starts_with("ISO-10303-21")
 }
 
-/// Returns where the triples change from one file to another: the number of a triple, and its file.
+/// What is known of a file beyond its triples. A run starts at the triple with its number, and lasts until the next.
+#[derive(Default)]
+pub struct Imported {
+    /// Runs from one file, with its name.
+    pub files: Vec<(usize, String)>,
+    /// Runs that are recognised from the geometry, with their faces, and runs that the file states.
+    pub recognised: Vec<(usize, Option<Vec<Origin>>)>,
+    /// By the IRI of their product.
+    pub shapes: Vec<(String, Arc<Shape>)>,
+}
+
+impl std::fmt::Debug for Imported {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Imported").field("files", &self.files).finish_non_exhaustive()
+    }
+}
+
 pub fn read(
     name: &str,
     path: Option<&Path>,
     bytes: Vec<u8>,
     settings: &Settings,
     output: &mut Output<'_>,
-) -> Result<Vec<(usize, String)>> {
+) -> Result<Imported> {
     let mut progress = Progress::new(name, settings.options.shows_progress);
     let design = Design::read(name, path, bytes, &mut progress)?;
     let mut writer = Writer::new(output, &design.files);
     settings.choose_namespace(name, &design, &mut writer);
     let names = structure::state(&design, &mut writer);
-    if !settings.options.structure_only {
-        let bodies = features::state(&design, &names, &mut writer, &mut progress)?;
-        pmi::state(&design, &names, &bodies, &mut writer)?;
-        pairs::state(&design, &names, &mut writer)?;
-        progress.show("finding contacts", None);
-        contacts::state(&design, &names, &bodies, &mut writer);
+    let StepOptions { detail, running_clearance, .. } = settings.options;
+    let mut shapes = Vec::new();
+    if detail != StepDetail::Structure {
+        shapes = bodies::read_all(&design, &mut progress)?;
+        let hierarchy = measures::hierarchy(&design, &names, &shapes);
+        hierarchy.mesh(&mut |share| progress.show("meshing", Some(share)));
+        if detail == StepDetail::Everything {
+            let bodies = features::state(&design, &names, &shapes, &mut writer);
+            pmi::state(&design, &names, &bodies, &mut writer)?;
+            pairs::state(&design, &names, &mut writer)?;
+            let layouts =
+                Layout::of(&hierarchy, running_clearance, &mut |share| progress.show("finding contacts", Some(share)));
+            match layouts {
+                Ok(layouts) => contacts::state(&design, &names, &bodies, &layouts, &mut writer),
+                Err(why) => {
+                    writer.warn(design.products[design.top].place, format!("no contacts are inferred, since {why}"))
+                }
+            }
+        }
+        measures::state(&design, &names, &shapes, &mut writer);
     }
     for (place, message) in design.warnings() {
         writer.warn(place, message);
     }
-    Ok(writer.finish())
+    let iris = names.products.iter().map(|product| writer.iri(product));
+    Ok(Imported { shapes: iris.zip(shapes).collect(), ..writer.finish() })
 }

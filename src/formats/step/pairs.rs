@@ -9,7 +9,7 @@ use super::products::Design;
 use super::structure::Names;
 use super::units::Units;
 use super::writer::{Node, Place, Thing, Writer};
-use crate::mechanics::solids::{Placement, Vector};
+use crate::geometry::{Placement, Vector};
 
 /// The numbers that follow a pair's joint: the property of each, and whether it is an angle.
 type Numbers = &'static [(&'static str, bool)];

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Result;
 use super::external::{self, Reference};
+use super::materials::{Material, Materials};
 use super::part21::{Entity, File, Id, unpack};
 use super::progress::Progress;
 use super::shapes::{Placed, Placer, Shapes, items_of};
@@ -15,7 +16,7 @@ use super::writer::Place;
 use crate::formats::error::ReadError;
 use crate::formats::files::identity;
 use crate::formats::limits::read_whole;
-use crate::mechanics::solids::Placement;
+use crate::geometry::Pose;
 
 const DEFINITIONS: [&str; 2] = ["PRODUCT_DEFINITION", "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS"];
 const QUANTIFIED: &str = "QUANTIFIED_ASSEMBLY_COMPONENT_USAGE";
@@ -28,7 +29,7 @@ pub struct Usage {
     pub entity: Id,
     pub place: Place,
     pub product: usize,
-    pub placement: Option<Placement>,
+    pub placement: Option<Pose>,
     pub quantity: Option<f64>,
     /// That of the quantity, unless it counts pieces.
     pub unit: Option<String>,
@@ -43,7 +44,7 @@ pub struct Product {
     /// Its name, or else its id.
     pub name: String,
     pub id: String,
-    pub materials: Vec<String>,
+    pub material: Material,
     pub usages: Vec<Usage>,
     /// The file with its content, if that was not found.
     pub missing: Option<Reference>,
@@ -185,10 +186,18 @@ impl Design {
         for usage in file.all(&USAGES) {
             in_tree.extend(ends(&usage)?.map(|end| end.id));
         }
-        let (mut materials, mut stock) = (FxHashMap::<Id, Vec<String>>::default(), FxHashSet::default());
+        let mut materials = Materials::read(file, shapes)?;
+        for &line in materials.unread.iter().take(1) {
+            let message = "this density is not used, since its unit or its value is not that of a material";
+            self.notes.push((Place { file: self.files.len(), line }, message.into()));
+        }
+        let mut stock = FxHashSet::default();
         for option in file.all(&["MAKE_FROM_USAGE_OPTION"]) {
             let [part, material] = ends(&option)?;
-            materials.entry(part.id).or_default().push(identify(&product_of(&material)?).1);
+            materials.name(part.id, Some(identify(&product_of(&material)?).1));
+            let density = materials.all.get(&material.id).and_then(|stock| stock.density);
+            let own = materials.all.entry(part.id).or_default();
+            own.density = own.density.or(density);
             stock.insert(material.id);
         }
         // Materials, documents and standards are products too, but are neither used nor have a shape.
@@ -204,7 +213,7 @@ impl Design {
                 place: self.place(&product),
                 name,
                 id,
-                materials: materials.remove(&definition.id).unwrap_or_default(),
+                material: materials.all.remove(&definition.id).unwrap_or_default(),
                 usages: Vec::new(),
                 missing: None,
             });
@@ -221,9 +230,8 @@ impl Design {
             let placement = match placer.usage(usage.id, parent, child)? {
                 Placed::At(placement) => Some(placement),
                 Placed::Unknown => None,
-                Placed::Distorted => {
-                    self.notes
-                        .push((place, "this usage is mirrored or scaled, so it is counted but not placed".into()));
+                Placed::Scaled => {
+                    self.notes.push((place, "this usage is scaled, so it is counted but not placed".into()));
                     None
                 }
             };

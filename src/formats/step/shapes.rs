@@ -8,7 +8,7 @@ use super::Result;
 use super::geometry::Geometry;
 use super::part21::{Entity, File, Id};
 use super::units::Units;
-use crate::mechanics::solids::Placement;
+use crate::geometry::Pose;
 
 const RELATIONSHIP: &str = "REPRESENTATION_RELATIONSHIP";
 const TRANSFORMED: &str = "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION";
@@ -31,9 +31,8 @@ pub struct Shapes {
 }
 
 pub enum Placed {
-    At(Placement),
-    /// Mirrored or scaled.
-    Distorted,
+    At(Pose),
+    Scaled,
     Unknown,
 }
 
@@ -109,7 +108,7 @@ impl<'a> Placer<'a> {
     }
 
     pub fn usage(&mut self, usage: Id, parent: Id, child: Id) -> Result<Placed> {
-        let placed = |placement: Option<Placement>| placement.map_or(Placed::Distorted, Placed::At);
+        let placed = |placement: Option<Pose>| placement.map_or(Placed::Scaled, Placed::At);
         if let Some(link) = self.shapes.placers.get(&usage).and_then(|&link| self.file.entity(link)) {
             let [first, second] = [2, 3].map(|index| link.of(RELATIONSHIP, 0, index).id());
             let mut votes = |of_parent, of_child| self.has(parent, of_parent) as u8 + self.has(child, of_child) as u8;
@@ -152,9 +151,9 @@ impl<'a> Placer<'a> {
     }
 
     /// Carries the coordinates of a relationship's first representation to those of its second.
-    pub fn relationship(&mut self, link: &Entity) -> Result<Option<Placement>> {
+    pub fn relationship(&mut self, link: &Entity) -> Result<Option<Pose>> {
         let Some(operator) = link.of(TRANSFORMED, 4, 0).optional_entity()? else {
-            return Ok(Some(Placement::identity()));
+            return Ok(Some(Pose::default()));
         };
         let mut sides = [0; 2];
         for (side, field) in sides.iter_mut().zip([2, 3].map(|index| link.of(RELATIONSHIP, 0, index))) {
@@ -182,7 +181,7 @@ pub fn items_of<'a>(representation: &Entity<'a>) -> Result<Vec<Entity<'a>>> {
 }
 
 /// The representation that a mapped item shows, and where it puts it.
-pub fn mapping<'a>(item: &Entity<'a>, outer: Geometry) -> Result<(Entity<'a>, Option<Placement>)> {
+pub fn mapping<'a>(item: &Entity<'a>, outer: Geometry) -> Result<(Entity<'a>, Option<Pose>)> {
     let map = item.of("MAPPED_ITEM", 1, 0).entity()?;
     let shown = map.at(1).entity()?;
     let from = Geometry(Units::of(&shown)?.length).transformation(&map.at(0).entity()?)?;

@@ -16,7 +16,8 @@ pub struct Names {
 
 /// Sorts "NAUO9" before "NAUO10", and usages with one designation by where they are.
 fn rank(usage: &Usage) -> ([(usize, &str); 3], [i64; 3]) {
-    let origin = usage.placement.map(|placement| placement.translation.vector).unwrap_or_default();
+    // The numbers are in IRIs, so mirrored usages must keep those that they have without a place.
+    let origin = usage.placement.filter(|pose| !pose.is_mirrored).unwrap_or_default().placement.translation.vector;
     (
         usage.designation.each_ref().map(|text| (text.len(), &**text)),
         [0, 1, 2].map(|axis| (origin[axis] * 1e3).round() as i64),
@@ -40,9 +41,14 @@ pub fn state(design: &Design, writer: &mut Writer) -> Names {
         if let Some(id) = shared_ids[&*product.name].filter(|&id| id != product.name) {
             writer.text(&thing.node, "oam:partNumber", id);
         }
-        for name in &product.materials {
+        for name in &product.material.names {
             let material = writer.nested(&thing.node, "cpm:hasMaterial");
             writer.text(&material, "cpm:name", name);
+            writer.text(&material, "oam:importedFrom", "STEP");
+        }
+        if let Some((density, line)) = product.material.density {
+            writer.place.line = line;
+            writer.number(&thing.node, "oam:importedDensity", density);
         }
         if let Some(reference) = &product.missing {
             writer.place = Place { line: reference.line, ..product.place };
@@ -95,8 +101,9 @@ fn state_usage(usage: &Usage, [parent, child]: [&Thing; 2], copy: usize, writer:
         writer.number(&thing.node, if is_count { "oam:quantity" } else { "oam:amount" }, quantity);
         writer.text(&thing.node, "oam:amountUnit", usage.unit.as_deref().unwrap_or_default());
     }
-    if let Some(placement) = &usage.placement {
-        writer.frame(&thing.node, "oam:hasPlacement", placement);
+    if let Some(pose) = &usage.placement {
+        let property = if pose.is_mirrored { "oam:hasMirroredPlacement" } else { "oam:hasPlacement" };
+        writer.frame(&thing.node, property, &pose.placement);
     }
     thing
 }

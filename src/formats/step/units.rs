@@ -1,4 +1,4 @@
-//! Units and measures, in mm and degrees.
+//! Units and measures, in mm, degrees and kg.
 
 use super::Result;
 use super::part21::{Entity, Field};
@@ -60,8 +60,22 @@ fn factor(unit: &Entity, depth: usize) -> Result<f64> {
     match &*unit.of("SI_UNIT", 1, 1).word() {
         "METRE" => Ok(10f64.powi(power + 3)),
         "RADIAN" => Ok(10f64.powi(power).to_degrees()),
+        "GRAM" => Ok(10f64.powi(power - 3)),
         _ => Err(unit.error("does not lead to metres or radians")),
     }
+}
+
+/// What a density in this unit is multiplied by to be in kg/m³. `None` unless it has one mass and one length.
+pub fn density_factor(unit: &Entity) -> Option<f64> {
+    let elements = unit.of("DERIVED_UNIT", 0, 0).entities().ok()?;
+    let units = elements.iter().map(|element| element.at(0).entity().ok()).collect::<Option<Vec<_>>>()?;
+    let of_kind = |kind: &str, name: &str| {
+        let unit = units.iter().find(|unit| unit.is(kind) || unit.of("SI_UNIT", 1, 1).word() == name)?;
+        factor(unit, 0).ok()
+    };
+    // The exponents are not read, since Open CASCADE writes 3 and 2 for g/cm³.
+    let factor = of_kind("MASS_UNIT", "GRAM")? / (of_kind("LENGTH_UNIT", "METRE")? / 1e3).powi(3);
+    (units.len() == 2).then_some(factor)
 }
 
 /// What an amount is measured in, spelt as in a parts list: `m`, `kg`, `mm3`. `None` for pieces.

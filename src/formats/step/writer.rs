@@ -5,11 +5,13 @@ use oxrdf::{BlankNode, GraphNameRef, LiteralRef, NamedNode, NamedNodeRef, NamedO
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
+use super::Imported;
 use super::part21::File;
 use crate::formats::limits::MAX_NAME;
 use crate::formats::read::Output;
 use crate::formats::vocabulary::{HOME, term};
-use crate::mechanics::solids::{Placement, Vector};
+use crate::geometry::{Origin, Placement, Vector};
+use crate::mechanics::rounding::to_figures;
 
 /// A file, by its number in the design, and a line in it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,6 +41,7 @@ pub struct Writer<'w, 'o> {
     count: usize,
     blanks: u128,
     runs: Vec<(usize, usize)>,
+    recognised: Vec<(usize, Option<Vec<Origin>>)>,
 }
 
 /// Letters and digits of any script stay, and each run of other characters becomes one `-`.
@@ -59,8 +62,8 @@ fn decimal(number: f64, places: usize) -> String {
 
 impl<'w, 'o> Writer<'w, 'o> {
     pub fn new(output: &'w mut Output<'o>, files: &'w [File]) -> Self {
-        let (namespace, taken, place, runs) = Default::default();
-        Self { output, files, namespace, taken, place, count: 0, blanks: 0, runs }
+        let (namespace, taken, place, runs, recognised) = Default::default();
+        Self { output, files, namespace, taken, place, count: 0, blanks: 0, runs, recognised }
     }
 
     pub fn set_namespace(&mut self, namespace: String, prefixes: [&str; 2]) {
@@ -83,6 +86,10 @@ impl<'w, 'o> Writer<'w, 'o> {
         }
         self.taken.insert(local.clone(), 1);
         Thing { node: NamedNode::new_unchecked(format!("{}{local}", self.namespace)).into(), local, label }
+    }
+
+    pub fn iri(&self, thing: &Thing) -> String {
+        format!("{}{}", self.namespace, thing.local)
     }
 
     pub fn describe(&mut self, thing: &Thing, class: &str) {
@@ -151,8 +158,27 @@ impl<'w, 'o> Writer<'w, 'o> {
         self.state(subject, property, LiteralRef::new_typed_literal(&digits, datatype).into());
     }
 
-    fn vector(&mut self, subject: &Node, property: &str, vector: Vector, places: usize) {
-        self.text(subject, property, &[vector.x, vector.y, vector.z].map(|part| decimal(part, places)).join(" "));
+    /// Rounded to so many significant figures, beyond which a measurement says nothing.
+    pub fn measurement(&mut self, subject: &Node, property: &str, number: f64, figures: usize) {
+        self.number(subject, property, to_figures(number, figures));
+    }
+
+    pub fn numbers(&mut self, subject: &Node, property: &str, numbers: &[f64], places: usize) {
+        self.text(subject, property, &numbers.iter().map(|&part| decimal(part, places)).collect::<Vec<_>>().join(" "));
+    }
+
+    pub fn vector(&mut self, subject: &Node, property: &str, vector: Vector, places: usize) {
+        self.numbers(subject, property, vector.as_slice(), places);
+    }
+
+    /// The triples that follow are recognised from the geometry, and from these faces if any are given.
+    pub fn recognise(&mut self, faces: impl IntoIterator<Item = Origin>) {
+        self.recognised.push((self.count, Some(faces.into_iter().collect())));
+    }
+
+    /// The triples that follow are what the file says.
+    pub fn end_recognition(&mut self) {
+        self.recognised.push((self.count, None));
     }
 
     pub fn axis(&mut self, subject: &Node, origin: Vector, axis: Vector) {
@@ -170,8 +196,8 @@ impl<'w, 'o> Writer<'w, 'o> {
         self.output.warn_in(&self.files[place.file].name, place.line, message);
     }
 
-    /// For each run of triples from one file, the number of its first triple and the name of the file.
-    pub fn finish(self) -> Vec<(usize, String)> {
-        self.runs.iter().map(|&(start, file)| (start, self.files[file].name.clone())).collect()
+    pub fn finish(self) -> Imported {
+        let files = self.runs.iter().map(|&(start, file)| (start, self.files[file].name.clone())).collect();
+        Imported { files, recognised: self.recognised, shapes: Vec::new() }
     }
 }

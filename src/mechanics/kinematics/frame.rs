@@ -117,6 +117,10 @@ impl Frame {
     }
 
     /// Carries `inner`, given in this frame, to this frame's parent.
+    pub fn isometry(&self) -> Isometry3<f64> {
+        self.0
+    }
+
     pub fn compose(&self, inner: &Self) -> Self {
         Self(self.0 * inner.0)
     }

@@ -1,7 +1,8 @@
 //! The one pass over a file: checks its syntax and references, and notes where each entity starts.
 
 use std::borrow::Cow;
-use std::cell::Cell;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use encoding_rs::Encoding;
 use memchr::{memchr, memchr_iter, memmem, memrchr};
@@ -36,11 +37,11 @@ pub struct File {
     /// For strings that are not UTF-8.
     legacy: &'static Encoding,
     /// The line of the first such string that was used.
-    guessed_at: Cell<Option<u32>>,
+    guessed_at: OnceLock<u32>,
     /// The line and the message for references that lead nowhere.
     dangling: Option<(u32, String)>,
     /// The bytes of the entities that references have led to.
-    followed: Cell<usize>,
+    followed: AtomicUsize,
 }
 
 impl File {
@@ -90,14 +91,13 @@ impl File {
 
     /// Lists that repeat a reference multiply each other, so that a few lines can stand for a billion points.
     pub(super) fn count_followed(&self, length: usize) -> Result<(), String> {
-        self.followed.set(self.followed.get() + length);
-        check_copies(self.followed.get(), self.bytes.len())
+        check_copies(self.followed.fetch_add(length, Ordering::Relaxed) + length, self.bytes.len())
     }
 
     pub(super) fn decode_text(&self, raw: &[u8], line: u32) -> String {
         let (text, is_guess) = text::decode(raw, self.legacy);
-        if is_guess && self.guessed_at.get().is_none() {
-            self.guessed_at.set(Some(line));
+        if is_guess {
+            self.guessed_at.get_or_init(|| line);
         }
         text
     }
@@ -110,7 +110,7 @@ impl File {
     pub fn warnings(&self) -> impl Iterator<Item = (u32, String)> {
         let name = self.legacy.name();
         let guess = |line| (line, format!("this name is not UTF-8, so it was read as {name}; check its letters"));
-        self.dangling.clone().into_iter().chain(self.guessed_at.get().map(guess))
+        self.dangling.clone().into_iter().chain(self.guessed_at.get().copied().map(guess))
     }
 }
 

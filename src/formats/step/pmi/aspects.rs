@@ -7,7 +7,7 @@ use super::dimensions::{is_dimension, measured};
 use crate::formats::step::Result;
 use crate::formats::step::part21::{Entity, File, Id};
 use crate::formats::step::writer::{Node, Thing};
-use crate::mechanics::solids::Form;
+use crate::geometry::Form;
 
 /// How the shape aspects of a file are tied to geometry and to each other.
 #[derive(Default)]
@@ -131,16 +131,18 @@ impl Pmi<'_, '_, '_> {
         let (feature, is_pattern) = match items[..] {
             [Item::Feature(number)] => (body.features[number].clone(), false),
             _ => {
-                let first = members.first().map(|&first| &body.solid.features[first]);
+                let first = members.first().map(|&first| &body.shape.features.all[first]);
                 let is_alike = |&member: &usize| {
-                    let own = &body.solid.features[member];
+                    let own = &body.shape.features.all[member];
                     first.is_some_and(|first| {
                         own.form != Form::Plane && own.form == first.form && (own.radius - first.radius).abs() < 1e-3
                     })
                 };
                 let is_pattern = members.len() == items.len() && members.iter().all(is_alike);
                 let gap = match members[..] {
-                    [one, other] if items.len() == 2 => body.solid.features[one].gap_to(&body.solid.features[other]),
+                    [one, other] if items.len() == 2 => {
+                        body.shape.features.all[one].gap_to(&body.shape.features.all[other])
+                    }
                     _ => None,
                 };
                 let (kind, class) = match gap {

@@ -35,7 +35,7 @@ struct Pmi<'a, 'w, 'o> {
     file: &'a File,
     writer: &'a mut Writer<'w, 'o>,
     names: &'a Names,
-    bodies: &'a [Body],
+    bodies: &'a [Body<'a>],
     /// The product that each shape belongs to.
     owners: FxHashMap<Id, usize>,
     aspects: Aspects,

@@ -1,18 +1,24 @@
 //! Groups the faces of a part into holes, shafts and planar faces.
 
+mod contact;
+mod fit;
+mod outline;
+
 use std::f64::consts::TAU;
 
 use petgraph::unionfind::UnionFind;
 
-use super::bounds::Tree;
-use super::{Bounds, Placement, TOUCH, Vector, across, is_parallel, perpendiculars, place};
+use super::pose::mirrored;
+use super::{Bounds, TOUCH, Tree, Vector, across, is_parallel, perpendiculars};
+pub use contact::{Contact, Mating};
+pub use outline::faces;
 
 /// A cylinder must reach well beyond a half circle to hold or be held. Less is a fillet or the end of a slot.
 const MIN_WRAP: f64 = 200.0 / 360.0;
 const SECTORS: u32 = 120;
 
 #[derive(Clone, Copy, Debug)]
-pub enum Surface {
+enum Kind {
     /// The normal points out of the material.
     Plane {
         origin: Vector,
@@ -27,9 +33,9 @@ pub enum Surface {
     Other,
 }
 
-impl Surface {
+impl Kind {
     /// With the material on the other side.
-    pub fn reversed(self) -> Self {
+    fn reversed(self) -> Self {
         match self {
             Self::Plane { origin, normal } => Self::Plane { origin, normal: -normal },
             Self::Cylinder { origin, axis, radius, is_convex } => {
@@ -41,21 +47,11 @@ impl Surface {
 }
 
 pub struct Face {
-    pub surface: Surface,
+    kind: Kind,
     /// Its edges, as chains of points.
-    pub outline: Vec<Vec<Vector>>,
+    outline: Vec<Vec<Vector>>,
     /// Holds all of it.
-    pub bounds: Bounds,
-}
-
-impl Face {
-    pub fn placed(mut self, placement: &Placement) -> Self {
-        if let Surface::Plane { origin, normal: axis } | Surface::Cylinder { origin, axis, .. } = &mut self.surface {
-            (*origin, *axis) = (place(placement, *origin), placement.rotation * *axis);
-        }
-        self.outline.iter_mut().flatten().for_each(|point| *point = place(placement, *point));
-        Self { bounds: self.bounds.placed(placement), ..self }
-    }
+    bounds: Bounds,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +61,7 @@ pub enum Form {
     Plane,
 }
 
+#[derive(Clone)]
 pub struct Feature {
     pub form: Form,
     /// The middle of a plane, or the centre of a cylinder's first end.
@@ -75,26 +72,20 @@ pub struct Feature {
     pub length: f64,
     /// The numbers of its faces.
     pub faces: Vec<usize>,
-    pub(super) bounds: Bounds,
-    pub(super) outline: Vec<Vec<Vector>>,
+    bounds: Bounds,
+    outline: Vec<Vec<Vector>>,
 }
 
-#[derive(Default)]
-pub struct Solid {
+pub struct Features {
     /// In an order that depends only on the geometry.
-    pub features: Vec<Feature>,
-    pub(super) feature_tree: Tree,
-    pub(super) faces: Vec<Bounds>,
-    pub(super) face_tree: Tree,
-    /// `None` without faces.
-    pub(super) bounds: Option<Bounds>,
+    pub all: Vec<Feature>,
+    tree: Tree,
 }
 
-impl Solid {
+impl Features {
     pub fn new(faces: Vec<Face>) -> Self {
-        let boxes: Vec<Bounds> = faces.iter().map(|face| face.bounds).collect();
         let (mut features, mut arcs) = (Vec::new(), Vec::new());
-        for (number, Face { surface, outline, bounds }) in faces.into_iter().enumerate() {
+        for (number, Face { kind, outline, bounds }) in faces.into_iter().enumerate() {
             let feature = |form, origin, axis, radius| Feature {
                 form,
                 origin,
@@ -105,16 +96,16 @@ impl Solid {
                 bounds,
                 outline,
             };
-            match surface {
-                Surface::Plane { origin, normal } => {
+            match kind {
+                Kind::Plane { origin, normal } => {
                     let middle = origin + across(bounds.centre() - origin, normal);
-                    features.push(feature(Form::Plane, middle, normal, 0.0));
+                    features.push(Feature { outline: Vec::new(), ..feature(Form::Plane, middle, normal, 0.0) });
                 }
-                Surface::Cylinder { origin, axis, radius, is_convex } => {
+                Kind::Cylinder { origin, axis, radius, is_convex } => {
                     let form = if is_convex { Form::Shaft } else { Form::Hole };
                     arcs.push(feature(form, origin, forwards(axis), radius).measured());
                 }
-                Surface::Other => {}
+                Kind::Other => {}
             }
         }
         features.extend(join(arcs));
@@ -124,13 +115,22 @@ impl Solid {
                 [feature.radius, origin.z, origin.y, origin.x, axis.z, axis.y, axis.x, feature.bounds.diagonal()];
             (feature.form, numbers.map(|number| (number * 1e3 + 0.123).round() as i64))
         });
-        Self {
-            feature_tree: Tree::new(features.iter().map(|feature| feature.bounds)),
-            features,
-            face_tree: Tree::new(boxes.iter().copied()),
-            bounds: boxes.iter().copied().reduce(Bounds::with),
-            faces: boxes,
-        }
+        Self::indexed(features)
+    }
+
+    fn indexed(all: Vec<Feature>) -> Self {
+        Self { tree: Tree::new(all.iter().map(|feature| feature.bounds)), all }
+    }
+
+    /// Their images in the yz plane, in the same order.
+    pub fn mirrored(&self) -> Self {
+        let image = |own: &Feature| Feature {
+            origin: mirrored(own.origin),
+            axis: mirrored(own.axis),
+            bounds: own.bounds.mirrored(),
+            ..own.clone()
+        };
+        Self::indexed(self.all.iter().map(image).collect())
     }
 }
 
