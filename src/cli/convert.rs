@@ -4,18 +4,20 @@ use clap::Args;
 
 use super::Outcome;
 use super::inputs::{Inputs, warn};
-use super::output::{Output, diagnose, parse_syntax, to_stderr};
+use super::output::{Output, diagnose, parse_syntax, remark, to_stderr};
 use super::render::plural;
-use crate::Model;
-use crate::formats::Syntax;
+use crate::formats::{StepDetail, Syntax};
 use crate::graph::{Term, Triple};
 use crate::model::Export;
+use crate::questions::scene::scene;
+use crate::questions::scope::Scope;
+use crate::{Error, Model};
 
 #[derive(Args)]
 pub struct Convert {
-    /// ttl, nt, nq, trig, rdf, jsonld, owx, ofn or omn, or swrl for the rules alone [default: by the output file's name, else ttl]
-    #[arg(long, value_parser = parse_syntax)]
-    format: Option<Syntax>,
+    /// ttl, nt, nq, trig, rdf, jsonld, owx, ofn or omn, swrl for the rules alone, or glb for the solids [default: by the output file's name, else ttl]
+    #[arg(long, value_parser = parse_format)]
+    format: Option<Format>,
     /// Add the built-in ontology and those of its rules that are plain SWRL. This is the default without files
     #[arg(long, conflicts_with = "bare")]
     with_ontology: bool,
@@ -28,9 +30,37 @@ pub struct Convert {
     inputs: Inputs,
 }
 
+#[derive(Clone, Copy)]
+enum Format {
+    Model(Syntax),
+    Glb,
+}
+
+fn parse_format(name: &str) -> Result<Format, String> {
+    if name.eq_ignore_ascii_case("glb") {
+        return Ok(Format::Glb);
+    }
+    parse_syntax(name).map(Format::Model).map_err(|known| format!("{known}, swrl, glb"))
+}
+
 impl Convert {
+    fn write_solids(mut self) -> Outcome {
+        if self.output.is_terminal() {
+            return Err(Error::new("glb is binary; name a file with -o"));
+        }
+        self.inputs.loading.detail = StepDetail::Solids;
+        let model = self.inputs.require_files()?.require_built_in()?.load()?;
+        let scene = scene(&model, &Scope::default(), &mut remark)?;
+        self.output.write(|out| Ok(scene.write(out)?))?;
+        Ok(true)
+    }
+
     pub fn run(self) -> Outcome {
-        let syntax = self.output.syntax(self.format, Syntax::Turtle)?;
+        let syntax = match self.format {
+            Some(Format::Model(syntax)) => syntax,
+            None if self.output.ending().as_deref() != Some("glb") => self.output.syntax(None, Syntax::Turtle)?,
+            _ => return self.write_solids(),
+        };
         let has_files = self.inputs.require_files().is_ok();
         if self.inputs.loading.bare {
             self.inputs.require_files()?;

@@ -8,8 +8,8 @@ use super::Outcome;
 use super::check::Selection;
 use super::inputs::Loading;
 use super::output::{TextOrJsonOutput, diagnose};
-use super::render::{parts, place, plural};
-use crate::diff::{Difference, Statement};
+use super::render::{parts, place, plural, revision};
+use crate::diff::{Difference, Revision, ShapeDifference, Statement};
 use crate::formats::{Source, StepDetail};
 use crate::{Finding, Model, reconcile};
 
@@ -19,6 +19,8 @@ enum By {
     Statements,
     /// The quantities of the parts, matched by part number or name
     Parts,
+    /// The solids of the parts, and their places
+    Shape,
 }
 
 #[derive(Args)]
@@ -27,10 +29,11 @@ pub struct Diff {
     old: PathBuf,
     /// The later model
     new: PathBuf,
-    /// What to compare [default: parts if a side is only parts lists, else statements]
+    /// What to compare [default: parts if a side is only parts lists; for two STEP files, shapes, what the files say and
+    /// the findings; else statements]
     #[arg(long, value_enum, ignore_case = true)]
     by: Option<By>,
-    /// Compare the parts of this subassembly only
+    /// Compare the parts or shapes of this subassembly only
     #[arg(long, value_name = "NAME")]
     assembly: Option<String>,
     #[command(flatten)]
@@ -49,6 +52,8 @@ impl Diff {
             |path: &PathBuf| path.is_file() && Source::open(path).is_ok_and(|source| source.syntax().is_table());
         if self.compares_parts(is_list(&self.old) || is_list(&self.new)) {
             self.loading.detail = StepDetail::Structure;
+        } else if self.by == Some(By::Shape) {
+            self.loading.detail = StepDetail::Solids;
         }
         let [old_files, new_files] = [&self.old, &self.new].map(std::slice::from_ref);
         let (old, new) = (self.loading.load(old_files)?, self.loading.load(new_files)?);
@@ -59,10 +64,18 @@ impl Diff {
         if self.compares_parts(has_list) {
             return self.by_parts(&old, &new);
         }
+        if self.by == Some(By::Shape) {
+            return self.by_shape([&old, &new]);
+        }
         let check = |model: &Model, files| {
             Ok::<_, crate::Error>(model.check_with(&self.selection.settings(&self.loading.config(files)?, model)?))
         };
         let (old_report, new_report) = (check(&old, old_files)?, check(&new, new_files)?);
+        if self.by.is_none() && !self.loading.bare && old.is_only_step() && new.is_only_step() {
+            let revision = Revision::between([&old, &new], [old_report, new_report])?;
+            self.output.write(&revision, |revision| revision::revision(revision, findings(&revision.statements)))?;
+            return Ok(revision.is_empty());
+        }
         let difference = Difference::between(&old, &new, old_report, new_report);
         self.output.write(&difference, text)?;
         Ok(difference.is_empty())
@@ -70,6 +83,15 @@ impl Diff {
 
     fn compares_parts(&self, has_list: bool) -> bool {
         self.by.map_or(has_list || self.assembly.is_some(), |by| by == By::Parts)
+    }
+
+    fn by_shape(&self, models: [&Model; 2]) -> Outcome {
+        if self.loading.bare {
+            return Err(crate::Error::new("--by shape needs the built-in rules, which --bare leaves out"));
+        }
+        let difference = ShapeDifference::between(models, self.assembly.as_deref())?;
+        self.output.write(&difference, revision::shapes)?;
+        Ok(difference.shapes.is_empty())
     }
 
     fn by_parts(&self, old: &Model, new: &Model) -> Outcome {
@@ -92,19 +114,6 @@ fn text(difference: &Difference) -> String {
     let change = |(statement, sign): &(&Statement, char)| {
         format!("{sign} {}{}\n", statement.text, place(statement.location.as_ref()))
     };
-    let finding = |word: &str, finding: &Finding| {
-        format!(
-            "{word} {}[{}]: {}{}\n",
-            finding.severity.name(),
-            finding.rule,
-            finding.message,
-            place(finding.location.as_ref())
-        )
-    };
-    let findings = resolved_findings
-        .iter()
-        .map(|one| finding("resolved", one))
-        .chain(new_findings.iter().map(|one| finding("new", one)));
     let summary = format!(
         "{} removed, {} added; {} resolved, {} new\n",
         plural(removed.len(), "statement"),
@@ -112,6 +121,16 @@ fn text(difference: &Difference) -> String {
         plural(resolved_findings.len(), "finding"),
         new_findings.len()
     );
-    let blocks = [changes.iter().map(change).collect::<String>(), findings.collect(), summary];
+    let blocks = [changes.iter().map(change).collect::<String>(), findings(difference), summary];
     blocks.into_iter().filter(|block| !block.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+/// Those that went, and those that came.
+fn findings(difference: &Difference) -> String {
+    let line = |word: &str, finding: &Finding| {
+        let Finding { severity, rule, message, location, .. } = finding;
+        format!("{word} {}[{rule}]: {message}{}\n", severity.name(), place(location.as_ref()))
+    };
+    let resolved = difference.resolved_findings.iter().map(|finding| line("resolved", finding));
+    resolved.chain(difference.new_findings.iter().map(|finding| line("new", finding))).collect()
 }

@@ -76,6 +76,10 @@ fn write_step(out: &mut String, step: &Step, first: &str, rest: &str) {
         Kind::Stated => {
             step.location.as_ref().map_or("  (stated)".into(), |location| format!("  (stated at {location})"))
         }
+        Kind::Recognised => {
+            let at = step.location.as_ref().map_or(String::new(), |location| format!(", {location}"));
+            format!("  ({}{at})", step.recognition())
+        }
         Kind::Repeated => "  (shown above)".into(),
         Kind::Continued => "  (shown below)".into(),
         Kind::Inferred | Kind::Condition => String::new(),

@@ -13,8 +13,9 @@ use crate::questions::Remark;
 use crate::{Error, Location};
 
 /// Besides those of RDF, the endings that promise a format. A file with any other gets the command's usual one.
-const FORMAT_ENDINGS: &[&str] =
-    &["csv", "tsv", "xlsx", "ods", "html", "htm", "sarif", "svg", "dot", "gv", "mmd", "pdf", "png", "jpg", "eps"];
+const FORMAT_ENDINGS: &[&str] = &[
+    "csv", "tsv", "xlsx", "ods", "html", "htm", "sarif", "svg", "dot", "gv", "mmd", "pdf", "png", "jpg", "eps", "glb",
+];
 /// The formats whose files have another ending than their name.
 const ALIASES: [(&str, &str); 4] = [("htm", "html"), ("xml", "junit"), ("gv", "dot"), ("mmd", "mermaid")];
 
@@ -112,10 +113,12 @@ impl Output {
         Syntax::from_path(path).ok_or_else(unknown)
     }
 
+    pub fn is_terminal(&self) -> bool {
+        self.file().is_none() && io::stdout().is_terminal()
+    }
+
     pub fn takes_colour(&self) -> bool {
-        self.file().is_none()
-            && io::stdout().is_terminal()
-            && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        self.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
     }
 }
 

@@ -14,6 +14,7 @@ use crate::graph::{Fact, Triple};
 use crate::rules::clause::{Clause, Condition};
 use crate::rules::print::{self, RulePrinter};
 use crate::rules::{Atom, Call, Origin};
+use crate::words::listed;
 use crate::{Finding, Location, Model};
 use prover::prove;
 
@@ -30,6 +31,8 @@ pub enum Detail {
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Stated,
+    /// From the geometry of a file, which does not say it in so many words.
+    Recognised,
     Inferred,
     /// A comparison, a computation, an absence or an aggregate.
     Condition,
@@ -61,6 +64,9 @@ pub struct Step {
     pub triple: Option<[String; 3]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub location: Option<Location>,
+    /// For a recognised step, the entities of the faces that show it, such as "#12".
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub faces: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub by: Vec<Citation>,
     pub premises: Vec<Step>,
@@ -68,7 +74,16 @@ pub struct Step {
 
 impl Step {
     fn new(kind: Kind, text: String) -> Step {
-        Step { kind, text, triple: None, location: None, by: Vec::new(), premises: Vec::new() }
+        Step { kind, text, triple: None, location: None, faces: Vec::new(), by: Vec::new(), premises: Vec::new() }
+    }
+
+    /// For a recognised step.
+    pub fn recognition(&self) -> String {
+        match self.faces.len() {
+            0 => "recognised from the geometry".into(),
+            1 => format!("recognised from the geometry of face {}", self.faces[0]),
+            _ => format!("recognised from the geometry of faces {}", listed(self.faces.iter().cloned(), 6)),
+        }
     }
 
     /// The names of the built-in rules on the way, apart from that of the rule which gives this step.

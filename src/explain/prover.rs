@@ -56,7 +56,11 @@ impl Prover<'_> {
         );
         let place = || triple.map_or_else(|| model.locate_term(*fact.args.first()?), |triple| model.locate(triple));
         let location = (kind == Kind::Stated).then(place).flatten();
+        let position = triple.filter(|_| kind == Kind::Stated).and_then(|triple| model.documents.position(triple));
+        let faces = position.and_then(|position| model.documents.recognised_from(position));
+        let kind = if faces.is_some() { Kind::Recognised } else { kind };
         Step {
+            faces: faces.into_iter().flatten().map(|face| format!("#{}", face.entity)).collect(),
             triple: triple.map(|triple| triple.map(|term| terms.to_rdf(term).to_string())),
             location,
             ..Step::new(kind, text)

@@ -6,6 +6,7 @@
 mod decode;
 mod error;
 mod files;
+pub mod gltf;
 mod guard;
 mod imports;
 mod iri;

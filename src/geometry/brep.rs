@@ -79,7 +79,7 @@ impl Brep {
     pub fn arc(&self, edge: usize) -> Option<(&Curve, [f64; 2])> {
         let Edge { ends: [start, end], curve } = &self.edges[edge];
         let curve = curve.as_deref()?;
-        Some((curve, curve.range(self.vertices[*start], self.vertices[*end])))
+        Some((curve, curve.range(self.vertices[*start], self.vertices[*end], start == end)))
     }
 
     /// Joins edges that have one face each and lie in one place, as those of surface models and faceted solids do.

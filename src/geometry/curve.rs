@@ -119,11 +119,11 @@ impl Curve {
         best
     }
 
-    /// The parameters from one point of the curve, in its own direction, to another. Equal points mean once round.
-    pub fn range(&self, start: Vector, end: Vector) -> [f64; 2] {
+    /// The parameters from one point of the curve, in its own direction, to another. `is_one_vertex` means once round.
+    pub fn range(&self, start: Vector, end: Vector, is_one_vertex: bool) -> [f64; 2] {
         let from = self.parameter(start, 0.0);
         let to = self.parameter(end, 1.0);
-        let is_loop = (end - start).norm() < SAME_POINT;
+        let is_loop = is_one_vertex || (end - start).norm() < 1e-9;
         if !self.is_closed() {
             return if is_loop && matches!(self, Self::Spline(..)) && from == to { [0.0, 1.0] } else { [from, to] };
         }

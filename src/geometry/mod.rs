@@ -9,6 +9,7 @@ mod comparison;
 mod crop;
 mod curve;
 mod detached;
+mod deviation;
 mod distance;
 mod features;
 mod gaps;
@@ -28,8 +29,9 @@ mod triangle;
 
 pub use bounds::Bounds;
 pub use brep::{Brep, Defect, Edge, EdgeUse, Face, Fault, Origin};
-pub use comparison::Comparison;
+pub use comparison::{Comparison, Pair};
 pub use curve::Curve;
+pub use deviation::SAME_SURFACE;
 pub use features::{Form, Mating};
 pub use gaps::gaps;
 pub use hierarchy::{Child, Hierarchy, Node, Occurrence};
@@ -41,7 +43,7 @@ pub use pose::Pose;
 pub use shape::{Colour, FaceSource, Shape, ShapeBuilder};
 pub use spline::{Knots, Patch};
 pub use surface::Surface;
-use tree::Tree;
+pub use tree::Tree;
 
 pub use crate::mechanics::kinematics::Vector;
 use crate::mechanics::vector::{across, perpendiculars};

@@ -237,8 +237,8 @@ impl<'a> Image<'a> {
         self.solids().any(|(_, solid)| solid.contains(point))
     }
 
-    pub fn centroid(self) -> Option<super::Vector> {
-        let centre = self.shape.properties()?.moments.centre;
-        Some(if self.is_mirrored { MIRROR.point(centre) } else { centre })
+    pub fn moments(self) -> Option<Moments> {
+        let moments = self.shape.properties()?.moments;
+        Some(if self.is_mirrored { moments.placed(&MIRROR) } else { moments })
     }
 }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use super::interning::read_quads;
 use crate::error::Warning;
 use crate::formats::{Source, Syntax};
+use crate::geometry::Origin;
 use crate::graph::{Quad, Term, Terms, Triple};
 use crate::{Error, Location};
 
@@ -234,6 +235,19 @@ impl Documents {
 
     pub fn document_at(&self, position: usize) -> &Document {
         &self.list[self.list.partition_point(|document| document.range.end <= position)]
+    }
+
+    /// For a triple that is recognised from a file's geometry and not stated in it, the faces that show it.
+    pub fn recognised_from(&self, position: usize) -> Option<&[Origin]> {
+        let document = self.document_at(position);
+        document.source.recognised_from(position - document.range.start)
+    }
+
+    /// The triples that the user's files state in so many words.
+    pub fn unrecognised(&self) -> impl Iterator<Item = Triple> {
+        let positions =
+            self.list.iter().filter(|document| document.is_editable()).flat_map(|document| document.range.clone());
+        positions.filter(|&position| self.recognised_from(position).is_none()).map(|position| self.triples[position])
     }
 
     pub fn location(&self, position: usize) -> Location {

@@ -20,6 +20,7 @@ use crate::{Error, Location};
 pub struct Loader {
     paths: Vec<PathBuf>,
     texts: Vec<(String, String)>,
+    sources: Vec<Source>,
     lists: ListOptions,
     bare: bool,
     max_computed: Option<usize>,
@@ -43,6 +44,12 @@ impl Loader {
     #[must_use]
     pub fn text(mut self, name: &str, text: &str) -> Self {
         self.texts.push((name.into(), text.into()));
+        self
+    }
+
+    #[must_use]
+    pub(crate) fn source(mut self, source: Source) -> Self {
+        self.sources.push(source);
         self
     }
 
@@ -91,6 +98,7 @@ impl Loader {
         let files = paths.iter().map(|path| Source::open(path));
         let texts = self.texts.iter().map(|(name, text)| Source::from_text(name, text.clone()));
         let mut sources = files.chain(texts).collect::<Result<Vec<_>, _>>()?;
+        sources.extend(self.sources.iter().cloned());
         prepare_step(&mut sources, self.step);
 
         let mut loading = Loading::new(Model::empty(self.bare), self.lists.clone());
@@ -234,6 +242,11 @@ impl Loading {
 }
 
 impl Model {
+    pub(crate) fn is_only_step(&self) -> bool {
+        let mut own = self.documents.list.iter().filter(|document| document.is_editable()).peekable();
+        own.peek().is_some() && own.all(|document| document.source.syntax() == Syntax::Step)
+    }
+
     /// Each is given the shapes that the model has now.
     pub(super) fn install_analyses(&mut self) {
         let terms = &mut self.engine.facts.terms;

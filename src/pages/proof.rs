@@ -39,6 +39,7 @@ fn step(site: &Site, one: &Step, level: usize, conclusion: Option<&str>) -> Mark
     let kind = match one.kind {
         _ if conclusion.is_some() => "finding",
         Kind::Stated => "stated",
+        Kind::Recognised => "recognised",
         Kind::Condition => "condition",
         Kind::Inferred | Kind::Repeated | Kind::Continued => "inferred",
     };
@@ -48,6 +49,7 @@ fn step(site: &Site, one: &Step, level: usize, conclusion: Option<&str>) -> Mark
         " " (site.place(one.location.as_ref()))
         @match (one.kind, triple.filter(|_| site.address.is_some())) {
             (Kind::Repeated | Kind::Continued, Some(triple)) => a.small href=(site.url_of_fact("why", triple)) { "why?" },
+            (Kind::Recognised, _) => span.quiet { "(" (one.recognition()) ")" },
             (Kind::Repeated, None) => span.quiet { "(shown above)" },
             (Kind::Continued, None) => span.quiet { "(not followed further here)" },
             _ => {}

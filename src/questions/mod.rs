@@ -9,6 +9,7 @@ pub mod explain;
 pub mod mass;
 pub mod mobility;
 pub mod replace;
+pub mod scene;
 pub mod scope;
 pub mod stack;
 pub mod trace;

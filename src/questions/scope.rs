@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::{Remark, Remarks};
 use crate::assembly::bom;
 use crate::assembly::geometry::Lack;
-use crate::assembly::structure::Structure;
+use crate::assembly::structure::{Structure, oam};
 use crate::graph::Term;
 use crate::words::plural;
 use crate::{Error, Location, Model};
@@ -43,17 +43,21 @@ pub struct Unexamined {
     pub name: String,
     /// A whole sentence.
     pub message: String,
+    /// The sentence without its subject.
+    #[serde(skip)]
+    pub cause: String,
     pub location: Option<Location>,
 }
 
 impl Unexamined {
     pub fn new(model: &Model, lack: &Lack) -> Self {
         let facts = model.facts();
-        let property = crate::assembly::structure::oam(facts, "shapeFault");
+        let property = oam(facts, "shapeFault");
         let fault = facts.object(lack.about, property).and_then(|fault| model.locate([lack.about, property, fault]));
         Self {
             name: model.names().plain(lack.about).into(),
             message: format!("{} {}", model.describe(lack.about), lack.text),
+            cause: lack.text.clone(),
             location: fault.or_else(|| model.locate_term(lack.about)),
         }
     }

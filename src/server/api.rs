@@ -37,7 +37,7 @@ fn question<Q: Args>(request: &Request) -> Result<Q, Refusal> {
     })
 }
 
-fn read<'a>(server: &'a Server, reply: &mut Reply) -> RwLockReadGuard<'a, State> {
+pub fn read<'a>(server: &'a Server, reply: &mut Reply) -> RwLockReadGuard<'a, State> {
     let state = server.shared.read();
     reply.header(header::ETAG, &state.entity_tag());
     state
@@ -63,11 +63,14 @@ pub fn explain(server: &Server, request: &Request, reply: &mut Reply) -> Outcome
     answer(server, &question, reply)
 }
 
+pub fn require_built_in(server: &Server) -> Outcome {
+    let is_bare = server.shared.read().model.is_bare();
+    if is_bare { Err(Refusal::bad("this route needs the built-in rules, which --bare leaves out")) } else { Ok(()) }
+}
+
 /// A question about assemblies.
 pub fn ask<Q: Ask>(server: &Server, request: &Request, reply: &mut Reply) -> Outcome {
-    if server.shared.read().model.is_bare() {
-        return Err(Refusal::bad("this route needs the built-in rules, which --bare leaves out"));
-    }
+    require_built_in(server)?;
     let question: Q = question(request)?;
     match question.too_much_to_serve() {
         Some(reason) => Err(Refusal::bad(reason)),
@@ -79,9 +82,13 @@ pub fn ask<Q: Ask>(server: &Server, request: &Request, reply: &mut Reply) -> Out
 fn answer(server: &Server, question: &impl Ask, reply: &mut Reply) -> Outcome {
     let (state, mut remarks) = (read(server, reply), Vec::new());
     let answer = question.answer(&state.model, &mut |remark| remarks.push(remark.message))?;
+    send_remarks(&remarks, reply);
+    reply.json(&answer)
+}
+
+pub fn send_remarks(remarks: &[String], reply: &mut Reply) {
     if !remarks.is_empty() {
         let text: String = remarks.join(". ").escape_default().take(MAX_REMARK_BYTES).collect();
         reply.header(HeaderName::from_static("oam-warning"), &text.replace("\\\"", "\"").replace("\\'", "'"));
     }
-    reply.json(&answer)
 }

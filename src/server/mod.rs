@@ -18,6 +18,7 @@ mod replace;
 mod reply;
 mod request;
 mod routes;
+mod solids;
 mod sparql;
 mod start;
 mod state;

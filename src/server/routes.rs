@@ -2,7 +2,7 @@
 
 use super::reply::{Outcome, Reply};
 use super::request::Request;
-use super::{Server, api, graph_store, history, monitor, openapi, replace, sparql, value, workbench};
+use super::{Server, api, graph_store, history, monitor, openapi, replace, solids, sparql, value, workbench};
 use crate::questions;
 
 type Handler = fn(&Server, &Request, &mut Reply) -> Outcome;
@@ -97,6 +97,7 @@ const EDIT: &[[&str; 3]] = &[
 const GRAPH: &[[&str; 3]] =
     &[["graph", "string", "The graph's IRI"], ["default", "boolean", "The stated default graph"]];
 const UPLOAD: &[[&str; 3]] = &[["name", "string", "The file's name, after which an importer names the product"]];
+const SCOPE: &[[&str; 3]] = &[["assembly", "string", "Take only this assembly"]];
 const SELECTION: &[[&str; 3]] = &[
     ["select", "string", "Only these checks, with commas between. A * stands for anything"],
     ["ignore", "string", "Not these checks"],
@@ -153,6 +154,12 @@ pub static ROUTES: &[Route] = &[
     route("GET", "/api/explain", api::explain, "Explanation", "Show a proof, as `oam explain` does")
         .asking::<questions::explain::Question>(),
     asking::<questions::bom::Question>("/api/bom", "Bill", "Count the parts, as `oam bom` does"),
+    asking::<questions::clash::Question>("/api/clash", "Clashes", "List overlaps and gaps, as `oam clash` does"),
+    asking::<questions::mass::Question>("/api/mass", "Masses", "Add up masses, as `oam mass` does"),
+    route("GET", "/api/glb", solids::glb, solids::GLB, "Give the solids as glTF, as `oam convert` does").with(&[SCOPE]),
+    route("POST", "/api/diff", solids::diff, "Shapes", "Compare the model with a file, as `oam diff --by shape` does")
+        .with(&[SCOPE, UPLOAD])
+        .taking(&["model/step", "multipart/form-data", "application/octet-stream"]),
     asking::<questions::mobility::Question>("/api/mobility", "Mobility", "Count freedoms, as `oam mobility` does"),
     asking::<questions::stack::Question>("/api/stack", "Stacks", "Add up tolerances, as `oam stack` does"),
     asking::<questions::trace::Question>("/api/trace", "Trace", "Follow links, as `oam trace` does"),

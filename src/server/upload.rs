@@ -34,6 +34,9 @@ const EXTENSIONS: &[(&str, &str)] = &[
     ("text/tab-separated-values", ".tsv"),
 ];
 
+/// What a file is called if neither it nor its graph has a name.
+const UNNAMED: &str = "upload";
+
 #[derive(Default)]
 pub struct Upload {
     pub quads: Vec<Quad>,
@@ -52,23 +55,30 @@ fn last_word(graph: &str) -> Option<String> {
     Some(stem.map_or(&*word, |(stem, _)| stem).replace('.', "_")).filter(|stem| !stem.is_empty())
 }
 
+/// Relative IRIs resolve against the graph's name. `limit` is for the bytes after unpacking.
+pub fn sources(request: &Request, graph: Option<&str>, limit: usize) -> Result<Vec<Source>, Refusal> {
+    let base = graph.map_or_else(|| request.url(), String::from);
+    let base = Iri::parse(base.clone()).map_err(|error| Refusal::bad(format!("{base:?} is no IRI: {error}")))?;
+    let content_type = request.header(header::CONTENT_TYPE).unwrap_or("");
+    let files = match essence(content_type).as_str() {
+        "multipart/form-data" => parts(content_type, &request.body)?,
+        _ => vec![File { name: request.one("name")?, content_type, bytes: &request.body }],
+    };
+    let stem = graph.and_then(last_word);
+    let mut room = limit;
+    let source = |file: &File| {
+        let bytes = unpack(file.bytes, room)?;
+        room -= bytes.len();
+        file.source(bytes, stem.as_deref().unwrap_or(UNNAMED), base.clone())
+    };
+    files.iter().map(source).collect()
+}
+
 impl Upload {
-    /// Relative IRIs resolve against the graph's name. `limit` is for the bytes after unpacking.
     pub fn read(request: &Request, graph: Option<&str>, limit: usize) -> Result<Upload, Refusal> {
-        let base = graph.map_or_else(|| request.url(), String::from);
-        let base = Iri::parse(base.clone()).map_err(|error| Refusal::bad(format!("{base:?} is no IRI: {error}")))?;
-        let content_type = request.header(header::CONTENT_TYPE).unwrap_or("");
-        let files = match essence(content_type).as_str() {
-            "multipart/form-data" => parts(content_type, &request.body)?,
-            _ => vec![File { name: request.one("name")?, content_type, bytes: &request.body }],
-        };
-        let (mut upload, mut room) = (Upload::default(), limit);
-        for file in files {
-            let bytes = unpack(file.bytes, room)?;
-            room -= bytes.len();
-            let stem = graph.and_then(last_word);
-            let source = file.source(bytes, stem.as_deref().unwrap_or("upload"), base.clone())?;
-            if source.syntax().is_table() && file.name.is_none() && stem.is_none() {
+        let mut upload = Upload::default();
+        for source in sources(request, graph, limit)? {
+            if source.syntax().is_table() && source.name().split('.').next() == Some(UNNAMED) {
                 let warning = "this parts list has no name, so it is one with any other that has none; give name=FILE";
                 upload.warnings.push(warning.into());
             }

@@ -27,7 +27,7 @@ fn load(text: &str) -> Model {
 }
 
 fn statements(model: &mut Model, analysis: &'static Analysis) -> BTreeSet<String> {
-    let procedure = analysis.procedure(&mut model.engine.facts.terms);
+    let procedure = analysis.procedure(&mut model.engine.facts.terms, &model.shapes);
     let name = |term: Term| local_name(model.facts().terms.text(term)).to_owned();
     let word = |arg: &Bound| if let Bound::Term(term) = arg { name(*term) } else { format!("{arg:?}") };
     let all = procedure.run(model.facts(), Pass::default()).unwrap();

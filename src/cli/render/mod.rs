@@ -3,6 +3,7 @@
 pub mod bill;
 pub mod ci;
 pub mod parts;
+pub mod revision;
 pub mod shacl;
 pub mod solids;
 pub mod table;

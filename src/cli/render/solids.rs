@@ -6,15 +6,16 @@ use super::{place, plural, table};
 use crate::mechanics::rounding::to_figures;
 use crate::questions::scope::Unexamined;
 use crate::questions::{clash, mass};
-use crate::words::rounded;
+use crate::words::{listed, rounded};
 
+const MOST_ALIKE: usize = 5;
 const KINDS: [(&str, &str); 3] = [("thread", "thread"), ("press-fit", "press fit"), ("flexible", "flexible overlap")];
 
 fn header(titles: &[&str]) -> Vec<String> {
     titles.iter().map(|&title| title.into()).collect()
 }
 
-fn figures(number: f64) -> String {
+pub fn figures(number: f64) -> String {
     // Whole millimetres are kept, however many there are.
     if number.abs() >= 1e4 { rounded(number, 0) } else { to_figures(number, 4).to_string() }
 }
@@ -23,11 +24,28 @@ fn point(point: [f64; 3]) -> String {
     point.map(|part| rounded(part, 2)).join(", ")
 }
 
-fn unchecked(lacks: &[Unexamined]) -> String {
-    lacks.iter().map(|lack| format!("unchecked: {}{}\n", lack.message, place(lack.location.as_ref()))).collect()
+/// Many that lack the same are one line.
+pub fn unchecked(lacks: &[Unexamined]) -> String {
+    let mut by_cause: Vec<Vec<&Unexamined>> = Vec::new();
+    let mut numbers = FxHashMap::default();
+    for lack in lacks {
+        let number = *numbers.entry(&lack.cause).or_insert(by_cause.len());
+        by_cause.resize(by_cause.len().max(number + 1), Vec::new());
+        by_cause[number].push(lack);
+    }
+    let line = |lack: &&Unexamined| format!("unchecked: {}{}\n", lack.message, place(lack.location.as_ref()));
+    let lines = |alike: &Vec<&Unexamined>| match alike.len() {
+        ..=MOST_ALIKE => alike.iter().map(line).collect(),
+        _ => format!(
+            "unchecked: each of {} {}\n",
+            listed(alike.iter().map(|lack| format!("{:?}", lack.name)), MOST_ALIKE),
+            alike[0].cause
+        ),
+    };
+    by_cause.iter().map(lines).collect()
 }
 
-fn paragraphs(blocks: impl IntoIterator<Item = String>) -> String {
+pub fn paragraphs(blocks: impl IntoIterator<Item = String>) -> String {
     blocks.into_iter().filter(|block| !block.is_empty()).collect::<Vec<_>>().join("\n")
 }
 

@@ -93,7 +93,7 @@ impl Pair<'_> {
         else {
             return false;
         };
-        let centres = images[0].centroid().zip(images[1].centroid());
+        let centres = images[0].moments().zip(images[1].moments()).map(|(own, theirs)| (own.centre, theirs.centre));
         let is_centred = centres.is_some_and(|(a, b)| (a - place(placement, b)).norm() < TOUCH + volume.cbrt() * 1e-3);
         let has_twin = |theirs: &Feature| {
             own.tree.near(&theirs.bounds.placed(placement)).into_iter().any(|near| {

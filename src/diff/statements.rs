@@ -118,7 +118,7 @@ fn digest(mut lines: Vec<String>) -> Fingerprint {
 }
 
 /// The same for parts that differ only in their blank nodes' labels.
-pub(crate) fn fingerprint(model: &Model, part: &[Triple]) -> Fingerprint {
+pub fn fingerprint(model: &Model, part: &[Triple]) -> Fingerprint {
     let terms = &model.facts().terms;
     let mut about: FxHashMap<Term, Vec<Triple>> = FxHashMap::default();
     let mut held = FxHashSet::default();
