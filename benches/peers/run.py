@@ -3,6 +3,8 @@
 Each peer is imported only when it is asked for, so that none pays for another's start.
 """
 
+import json
+import subprocess
 import sys
 import tempfile
 import time
@@ -69,12 +71,22 @@ def open_cascade_seconds(path: str) -> float:
     return time.perf_counter() - start
 
 
+def open_cascade_overlap_seconds(oracle: str, path: str, budget: str) -> float:
+    """The CPU time of the oracle's stages that `oam clash` has too."""
+    with tempfile.TemporaryDirectory() as folder:
+        result = Path(folder) / "result.json"
+        subprocess.run([sys.executable, oracle, path, budget, result], check=True, capture_output=True)
+        seconds = json.loads(result.read_text())["cpu_seconds"]
+    return float(seconds["read"] + seconds["properties"] + seconds["common"])
+
+
 PEERS: dict[str, Callable[..., float]] = {
     "sparq": sparq_members,
     "reasonable": reasonable_members,
     "clingo": clingo_atoms,
     "Pellet": pellet_loose_parts,
     "Open CASCADE": open_cascade_seconds,
+    "Open CASCADE overlaps": open_cascade_overlap_seconds,
 }
 
 if __name__ == "__main__":

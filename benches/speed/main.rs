@@ -1,5 +1,8 @@
 //! Times the release build. `cargo bench` runs every case, and `cargo bench -- NAME` those whose name holds NAME.
 
+#[expect(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/program/cad.rs"]
+mod cad;
 mod lists;
 mod mobility;
 mod peers;
@@ -8,6 +11,7 @@ mod reasoning;
 mod replace;
 mod server;
 mod shapes;
+mod solids;
 mod step;
 mod support;
 mod workbench;
@@ -27,6 +31,9 @@ const CASES: &[(&str, fn())] = &[
     ("shape-reuse", shapes::nested_reuse),
     ("step-large", step::large),
     ("step-corpus", step::corpus),
+    ("solids-corpus", solids::corpus),
+    ("solids-parts", solids::many_parts),
+    ("solids-plate", solids::screwed_plate),
     ("parts-list", lists::parts_list),
     ("replace", replace::search),
     ("serve", server::serve),

@@ -1,6 +1,6 @@
 //! Measures the gaps that a model requires between parts or subassemblies.
 
-use super::analysis::{Analysis, Reader, decimal, text};
+use super::analysis::{Analysis, Reader, text};
 use super::geometry::{Lack, Read, geometry_reads};
 use super::occurrences::Link;
 use super::shapes::{PlacedShapes, shape_reads};
@@ -8,6 +8,7 @@ use super::structure::Structure;
 use crate::engine::Bound;
 use crate::geometry::gaps;
 use crate::graph::Term;
+use crate::words::rounded;
 
 pub const ANALYSIS: Analysis = Analysis {
     name: "the distance of the solids",
@@ -41,7 +42,7 @@ fn run(reader: &mut Reader<'_>) {
         let (word, args) = match outcome {
             Ok(None) => continue,
             Ok(Some((distance, [first, second]))) => {
-                ("aux:narrowGap", vec![decimal(distance, 3), Bound::Term(first), Bound::Term(second)])
+                ("aux:narrowGap", vec![text(&rounded(distance, 3)), Bound::Term(first), Bound::Term(second)])
             }
             Err(lack) => {
                 let about = if lack.about == Term::NONE { required } else { lack.about };

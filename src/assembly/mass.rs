@@ -105,8 +105,11 @@ impl Properties {
     }
 }
 
+#[derive(Default)]
 pub struct Masses {
     pub of: FxHashMap<Term, Properties>,
+    /// For each assembly that has solids of its own, those of them alone.
+    pub of_own_solids: FxHashMap<Term, Properties>,
     /// For each artifact, why its own or its direct components' values are not known.
     pub lacks: FxHashMap<Term, Vec<Lack>>,
     /// For each assembly whose mass is stated, that of its parts.
@@ -126,11 +129,14 @@ fn tensor([xx, xy, xz, yy, yz, zz]: [f64; 6]) -> Matrix3<f64> {
 impl Masses {
     /// `density`, in kg/m³, is for the parts that have none.
     pub fn read(reader: &mut Reader<'_>, structure: &Structure, density: Option<f64>) -> Self {
-        let mut masses = Self { of: FxHashMap::default(), lacks: FxHashMap::default(), of_parts: Vec::new() };
+        let mut masses = Self::default();
         for &artifact in structure.top_down.iter().rev() {
             let components = structure.components(artifact);
             let mut lacks = Vec::new();
             let mut sum = own(reader, artifact, components.is_empty(), density, &mut lacks);
+            if !components.is_empty() && sum.volume.is_none_or(|own| own.amount() > 0.0) {
+                masses.of_own_solids.insert(artifact, sum);
+            }
             for component in components {
                 sum = masses.add(reader, sum, component, &mut lacks);
             }

@@ -10,13 +10,15 @@ use serde::Serialize;
 use super::shapes::Kind;
 use super::{Difference, ShapeDifference};
 use crate::assembly::bom;
-use crate::assembly::structure::oam;
+use crate::assembly::structure::{Structure, oam};
 use crate::graph::vocabulary::TYPE;
 use crate::graph::{Predicate, Term, Triple, local_name};
 use crate::{CheckReport, Error, Finding, Model};
 
 /// The shapes and the hierarchy are compared apart from the statements.
 const STRUCTURAL: [&str; 4] = ["hasUsage", "importedFrom", "name", "inferred"];
+/// Its name often holds the revision.
+const TOP: &str = "the top assembly";
 /// Blank nodes within blank nodes.
 const MAX_NESTING: usize = 4;
 
@@ -56,7 +58,7 @@ impl Revision {
     pub fn between(models: [&Model; 2], reports: [CheckReport; 2]) -> Result<Self, Error> {
         let shapes = ShapeDifference::between(models, None)?;
         let [mut old, mut new] =
-            [Side::new(models[0], &shapes, true).values()?, Side::new(models[1], &shapes, false).values()?];
+            [Side::new(models[0], &shapes, true)?.values(), Side::new(models[1], &shapes, false)?.values()];
         let keys: BTreeSet<_> = old.keys().chain(new.keys()).cloned().collect();
         let mut changes = Vec::new();
         for key in keys {
@@ -98,10 +100,13 @@ struct Side<'a> {
     changed: FxHashMap<&'a str, Option<&'a str>>,
     /// What is stated and not recognised, by subject.
     stated: BTreeMap<Term, Vec<Triple>>,
+    structure: Structure,
+    /// The assemblies that are in no other.
+    tops: BTreeSet<Term>,
 }
 
 impl<'a> Side<'a> {
-    fn new(model: &'a Model, shapes: &'a ShapeDifference, is_old: bool) -> Self {
+    fn new(model: &'a Model, shapes: &'a ShapeDifference, is_old: bool) -> Result<Self, Error> {
         let mut changed = FxHashMap::default();
         for change in &shapes.shapes {
             match (change.change, &change.old_name) {
@@ -112,7 +117,9 @@ impl<'a> Side<'a> {
         }
         let mut stated: BTreeMap<Term, Vec<Triple>> = BTreeMap::new();
         model.documents.unrecognised().for_each(|triple| stated.entry(triple[0]).or_default().push(triple));
-        Self { model, changed, stated }
+        let structure = bom::structure(model)?;
+        let tops = structure.roots.iter().copied().filter(|&top| !structure.components(top).is_empty()).collect();
+        Ok(Self { model, changed, stated, structure, tops })
     }
 
     /// The part that a feature or a tolerance belongs to: its IRI is the start of theirs.
@@ -124,6 +131,9 @@ impl<'a> Side<'a> {
     }
 
     fn name(&self, thing: Term) -> String {
+        if self.tops.contains(&thing) {
+            return TOP.into();
+        }
         let name = self.model.names().plain(thing);
         let owner = self.owner(thing);
         match (self.changed.get(owner), name.strip_prefix(owner)) {
@@ -148,7 +158,7 @@ impl<'a> Side<'a> {
         entries.join(" ")
     }
 
-    fn values(&self) -> Result<Values, Error> {
+    fn values(&self) -> Values {
         let facts = self.model.facts();
         let members = |class: &str| -> BTreeSet<Term> {
             facts.tuples(Predicate::Class(oam(facts, class))).map(|args| args[0]).collect()
@@ -156,7 +166,7 @@ impl<'a> Side<'a> {
         let usages = members("ArtifactUsage");
         let tolerances = &members("Tolerance") | &members("Datum");
         let artifacts = &members("Part") | &members("Assembly");
-        let mut values = self.structure()?;
+        let mut values = self.hierarchy();
         for (&subject, triples) in
             self.stated.iter().filter(|(subject, _)| !subject.is_blank() && !usages.contains(subject))
         {
@@ -178,16 +188,15 @@ impl<'a> Side<'a> {
         for list in values.values_mut() {
             list.sort();
         }
-        Ok(values)
+        values
     }
 
     /// The assemblies that each component is in, which shows where parts were regrouped without being moved.
-    fn structure(&self) -> Result<Values, Error> {
-        let structure = bom::structure(self.model)?;
+    fn hierarchy(&self) -> Values {
+        let structure = &self.structure;
         let mut counts: BTreeMap<(String, String), u64> = BTreeMap::new();
         for &assembly in &structure.top_down {
-            let holder =
-                if structure.roots.contains(&assembly) { "the top assembly".into() } else { self.name(assembly) };
+            let holder = self.name(assembly);
             for component in structure.components(assembly) {
                 if self.changed.get(self.owner(component.definition)) != Some(&None) {
                     *counts.entry((self.name(component.definition), holder.clone())).or_default() += component.quantity;
@@ -198,12 +207,10 @@ impl<'a> Side<'a> {
         for ((name, holder), count) in counts {
             values.entry((Topic::Structure, name, "usedIn".into())).or_default().push(format!("{holder} ({count})"));
         }
-        for &top in structure.roots.iter().filter(|&&top| !structure.components(top).is_empty()) {
-            values
-                .entry((Topic::Structure, "the top assembly".into(), "name".into()))
-                .or_default()
-                .push(self.name(top));
+        for &top in &self.tops {
+            let names = values.entry((Topic::Structure, TOP.into(), "name".into())).or_default();
+            names.push(self.model.names().plain(top).into());
         }
-        Ok(values)
+        values
     }
 }

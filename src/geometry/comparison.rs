@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::distance::Gap;
+use super::distance::{Gap, Touch};
 use super::features::{Contact, Mating};
 use super::overlap::{self, Overlap, Ring};
 use super::shape::Image;
@@ -17,7 +17,7 @@ const THIN_RING: f64 = 0.04;
 pub struct Comparison {
     pub contacts: Vec<Contact>,
     /// Two faces that touch, if no mate and no overlap says that the shapes do.
-    pub touching_faces: Option<[usize; 2]>,
+    pub touch: Option<Touch>,
     pub overlap: Option<Overlap>,
     /// The part of the overlap that is not just a shaft in the wall of its hole.
     pub overlap_beyond_fits: Option<Overlap>,
@@ -50,9 +50,15 @@ impl<'a> Pair<'a> {
             found.contacts.retain(|contact| contact.ring.is_none_or(|ring| ring.wall() <= THIN_RING));
         }
         if !found.touches(clearance) {
-            found.touching_faces = solids.iter().find_map(|[(first, own), (second, theirs)]| {
-                own.touching_faces(theirs, &self.placement, clearance).map(|[a, b]| [first + a, second + b])
-            });
+            for [(first, own), (second, theirs)] in solids {
+                let Some(Touch { faces: [a, b], bears }) = own.touch(theirs, &self.placement, clearance) else {
+                    continue;
+                };
+                found.touch = Some(Touch { faces: [first + a, second + b], bears });
+                if bears {
+                    break;
+                }
+            }
         }
         found
     }
@@ -146,12 +152,17 @@ impl<'a> Pair<'a> {
 }
 
 impl Comparison {
+    /// Whether one shape can hold or drive the other.
+    pub fn is_connection(&self) -> bool {
+        !self.contacts.is_empty() || self.touch.is_some_and(|touch| touch.bears)
+    }
+
     pub fn touches(&self, clearance: f64) -> bool {
         let is_close = |contact: &Contact| contact.gap.is_some_and(|gap| gap <= clearance + TOUCH);
         self.coincide
             || self.is_unmeasured
             || self.overlap.is_some()
-            || self.touching_faces.is_some()
+            || self.touch.is_some()
             || self.contacts.iter().any(is_close)
     }
 }

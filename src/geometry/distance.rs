@@ -19,6 +19,14 @@ pub struct Gap {
     pub position: Vector,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct Touch {
+    pub faces: [usize; 2],
+    /// Whether a curved face bears on the other, as a ball does in its socket. Planes that do so are mates, and
+    /// other touches are only those of edges and corners.
+    pub bears: bool,
+}
+
 fn lifted_gap(own: &CurvedTriangle, theirs: &CurvedTriangle) -> Gap {
     let [here, there] = own.flat.nearest_points(&theirs.flat);
     let here = here + own.lift(here);
@@ -66,22 +74,31 @@ impl Solid {
         gaps.min_by(|a, b| a.distance.total_cmp(&b.distance)).filter(|gap| gap.distance <= limit)
     }
 
-    /// Two faces that touch, or are opposed and within `clearance` of each other.
-    pub fn touching_faces(&self, other: &Self, placement: &Placement, clearance: f64) -> Option<[usize; 2]> {
+    /// Two faces that touch, or are opposed and within `clearance` of each other. Any that bear are preferred.
+    pub fn touch(&self, other: &Self, placement: &Placement, clearance: f64) -> Option<Touch> {
         let reach = clearance + TOUCH + self.core().slack + other.core().slack;
-        let mut faces = None;
+        let may_bear = self.is_curved || other.is_curved;
+        let mut touch = None;
         self.core().tree.pairs(&other.core().tree, placement, reach, |own, theirs| {
             let pair = [self.mesh.curved(own), other.mesh.curved(theirs).placed(placement)];
             let is_opposed = pair[0].flat.normal().dot(&pair[1].flat.normal()) < OPPOSED;
+            let faces = [self.mesh.faces[own] as usize, other.mesh.faces[theirs] as usize];
+            let bears = is_opposed && pair.iter().any(CurvedTriangle::leaves_its_plane);
+            if touch.is_some() && !bears {
+                return ControlFlow::Continue(reach);
+            }
             let limit = if is_opposed { clearance + TOUCH } else { TOUCH };
             let distance = lifted_gap(&pair[0], &pair[1]).distance;
             let is_doubtful = distance < limit + pair[0].sag() + pair[1].sag();
             if distance <= limit || is_doubtful && refined_gap(pair).distance <= limit {
-                faces = Some([self.mesh.faces[own] as usize, other.mesh.faces[theirs] as usize]);
-                return ControlFlow::Break(());
+                touch = Some(Touch { faces, bears });
             }
-            ControlFlow::Continue(reach)
+            if touch.is_some_and(|touch| touch.bears || !may_bear) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(reach)
+            }
         });
-        faces
+        touch
     }
 }

@@ -14,7 +14,7 @@ use crate::parallel;
 /// A copy that has this many others in its place is compared only with the first of them.
 const MAX_TWINS: usize = 3;
 
-/// Two copies that touch or overlap, or have features that mate.
+/// Two copies that overlap or are connected.
 pub struct Meeting {
     pub paths: [Path; 2],
     /// Its overlaps are placed in the assembly's coordinates.
@@ -84,7 +84,7 @@ impl Layout {
             all.push(Neighbours::find(hierarchy, node, clearance, &mut pairs, &mut budget)?);
         }
         let comparisons = parallel::map_with_progress(&pairs.distinct, progress, |pair| pair.compare(clearance));
-        let finish = |neighbours: &Neighbours| neighbours.layout(hierarchy, &comparisons, clearance);
+        let finish = |neighbours: &Neighbours| neighbours.layout(&comparisons, clearance);
         let (mut layouts, touching): (Vec<Layout>, Vec<Touching>) = all.iter().map(finish).unzip();
         let occurrences: Vec<&Occurrences> = all.iter().map(|neighbours| &neighbours.occurrences).collect();
         detached::find(hierarchy, &occurrences, &touching, &mut layouts);
@@ -126,7 +126,7 @@ impl<'a> Neighbours<'a> {
         Ok(Self { occurrences, tree, pairs: found, twins })
     }
 
-    fn layout(&self, hierarchy: &Hierarchy, comparisons: &[Comparison], clearance: f64) -> (Layout, Touching) {
+    fn layout(&self, comparisons: &[Comparison], clearance: f64) -> (Layout, Touching) {
         let all = &self.occurrences.all;
         let mut layout = Layout {
             is_complete: self.occurrences.is_complete,
@@ -145,16 +145,16 @@ impl<'a> Neighbours<'a> {
                 touching.push(numbers);
             }
             // A double would repeat every mate of the copy that it hides in.
-            if numbers.iter().any(|&number| self.twins[number].is_some() || !hierarchy.is_part(all[number].node)) {
+            if numbers.iter().any(|&number| self.twins[number].is_some()) {
                 comparison.contacts.clear();
-                comparison.touching_faces = None;
+                comparison.touch = None;
             }
             let is_metal = |point: &Vector| self.is_metal(place(&first.pose.placement, *point));
             comparison.contacts.retain(|contact| !contact.between.iter().any(|points| points.iter().all(is_metal)));
             for overlap in [&mut comparison.overlap, &mut comparison.overlap_beyond_fits].into_iter().flatten() {
                 overlap.position = place(&first.pose.placement, overlap.position);
             }
-            if !comparison.contacts.is_empty() || comparison.touches(clearance) {
+            if comparison.is_connection() || comparison.overlap.is_some() || comparison.is_unmeasured {
                 layout.meetings.push(Meeting { paths: [first.path.clone(), second.path.clone()], comparison });
             }
         }

@@ -11,6 +11,9 @@ use super::{Pose, Vector};
 const QUADRATURE: [(f64, f64); 2] =
     [(0.445_948_490_915_965, 0.223_381_589_678_011), (0.091_576_213_509_771, 0.109_951_743_655_322)];
 
+/// The middles of the sides are exact on a flat triangle.
+const MIDPOINTS: [(f64, f64); 1] = [(0.5, 1.0 / 3.0)];
+
 /// Those of a volume in mm, or of a mass once they are scaled by a density.
 #[derive(Clone, Copy, Debug)]
 pub struct Moments {
@@ -37,7 +40,8 @@ impl Moments {
         let mut second = Matrix3::zeros();
         for triangle in (0..mesh.triangles.len()).map(|triangle| mesh.curved(triangle)) {
             let normal = triangle.flat.cross();
-            for (two, weight) in QUADRATURE {
+            let rule: &[(f64, f64)] = if triangle.bulges == [Vector::zeros(); 3] { &MIDPOINTS } else { &QUADRATURE };
+            for &(two, weight) in rule {
                 let one = 1.0 - 2.0 * two;
                 for weights in [[one, two, two], [two, one, two], [two, two, one]] {
                     let arm = triangle.at(weights) - origin;

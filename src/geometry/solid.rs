@@ -19,6 +19,7 @@ pub struct Solid {
     /// Those of its volume.
     pub moments: Moments,
     pub area: f64,
+    pub is_curved: bool,
     core: OnceLock<Core>,
     operand: OnceLock<Option<Operand>>,
 }
@@ -39,7 +40,7 @@ impl Solid {
         let sag = mesh.bulges.iter().flatten().map(|bulge| bulge.norm_squared()).fold(0.0, f32::max).sqrt();
         let bounds = Bounds::around(mesh.points.iter().copied()).grown(f64::from(sag) * 4.0 / 3.0);
         let (moments, area) = Moments::of(&mesh);
-        Self { mesh, bounds, moments, area, core: OnceLock::new(), operand: OnceLock::new() }
+        Self { mesh, bounds, moments, area, is_curved: sag > 0.0, core: OnceLock::new(), operand: OnceLock::new() }
     }
 
     pub fn core(&self) -> &Core {

@@ -195,6 +195,12 @@ impl CurvedTriangle {
         towards_b.cross(&towards_c)
     }
 
+    /// A planar face with a round edge bulges too, but only sideways.
+    pub fn leaves_its_plane(&self) -> bool {
+        let normal = self.flat.normal();
+        self.bulges.iter().any(|bulge| bulge.dot(&normal).abs() > 1e-5)
+    }
+
     /// No point is further from the flat triangle.
     pub fn sag(&self) -> f64 {
         self.bulges.iter().map(Vector::norm_squared).fold(0.0, f64::max).sqrt() * 4.0 / 3.0

@@ -63,7 +63,7 @@ pub struct Occurrence<'a> {
 
 #[derive(Serialize)]
 pub struct Report<'a> {
-    /// The copies of parts.
+    /// The copies of parts, and the solids that assemblies have of their own.
     pub occurrences: Vec<Occurrence<'a>>,
     pub assemblies: Vec<Occurrence<'a>>,
     pub total: Values,
@@ -110,7 +110,8 @@ impl Ask for Question {
         let masses = Masses::read(&mut reader, &structure, self.density);
         let paths = Paths::new(model, &tops);
         let mut total = Properties::NOTHING;
-        let mut lists = [Vec::new(), Vec::new()];
+        let mut occurrences = Vec::new();
+        let mut assemblies = Vec::new();
         let mut unchecked = Vec::new();
         let mut seen = FxHashSet::default();
         let walked = occurrences::walk(&mut reader, &structure, &tops, |reader, copy| {
@@ -124,22 +125,26 @@ impl Ask for Question {
             if seen.insert(definition) {
                 unchecked.extend(masses.lacks[&definition].iter().map(|lack| Unexamined::new(model, lack)));
             }
-            let source = match reader.peek("aux:densityOf", &[definition]).first() {
-                _ if reader.number(definition, "oam:mass").is_some() => Some("stated"),
-                _ if properties.mass.is_none() || !structure.components(definition).is_empty() => None,
-                Some(row) => Some(model.facts().terms.text(row[2])),
-                None => Some("--density"),
+            let density = match reader.peek("aux:densityOf", &[definition]).first() {
+                Some(row) => model.facts().terms.text(row[2]),
+                None => "--density",
             };
-            lists[usize::from(!structure.components(definition).is_empty())].push(Occurrence {
+            let stated = reader.number(definition, "oam:mass").map(|_| "stated");
+            let listed = |properties: &Properties, source: Option<&'a str>| Occurrence {
                 name: paths.name(definition),
                 path: paths.of(copy.chain),
                 definition,
                 values: Values::of(properties, is_placed.then_some(&copy.pose)),
-                source,
-            });
+                source: properties.mass.and(source),
+            };
+            if structure.components(definition).is_empty() {
+                occurrences.push(listed(properties, stated.or(Some(density))));
+            } else {
+                assemblies.push(listed(properties, stated));
+                occurrences.extend(masses.of_own_solids.get(&definition).map(|own| listed(own, Some(density))));
+            }
         });
         walked.map_err(|lack| occurrences::refusal(model, &lack))?;
-        let [occurrences, assemblies] = lists;
         let known_mass = to_figures(total.known_mass, 7);
         Ok(Report { occurrences, assemblies, total: Values::of(&total, Some(&Pose::default())), known_mass, unchecked })
     }

@@ -1,9 +1,11 @@
 //! The programs, run as a user runs them. Tests that need `../shared` are ignored by default.
 
 mod behavior;
+mod cad;
 mod cases;
 mod changes;
 mod check;
+mod clashes;
 mod corpus;
 mod drawings;
 mod examples;
@@ -20,8 +22,11 @@ mod reasoning;
 mod reference;
 mod replace;
 mod replace_catalogs;
+mod revisions;
 mod rules;
 mod server;
+mod solids;
+mod solids_corpus;
 mod sparql_entailment;
 mod starting;
 mod step;

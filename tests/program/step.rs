@@ -118,8 +118,9 @@ fn a_transformation_is_read_by_who_owns_what() {
     for entities in [&[][..], &[swapped], &[crossed], &[swapped, crossed], &mapped, &[operator]] {
         assert_eq!(wheel_origin(&changed(entities)), "0 0 1", "{entities:?}");
     }
-    let mirror = "#691=CARTESIAN_TRANSFORMATION_OPERATOR_3D('','','',#14,#903,#297,1.,#13);";
-    on(changed(&[mirror, "#903=DIRECTION('',(0.,-1.,0.));"]), &["bom"]).prints("7 in all").says("mirrored");
+    let operator = "#691=CARTESIAN_TRANSFORMATION_OPERATOR_3D('','','',#14,#903,#297,1.,#13);";
+    let scaled = operator.replace(",1.,", ",2.,");
+    on(changed(&[&scaled, "#903=DIRECTION('',(0.,1.,0.));"]), &["bom"]).prints("7 in all").says("is scaled");
 }
 
 #[test]

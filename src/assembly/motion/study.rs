@@ -15,6 +15,9 @@ use crate::mechanics::kinematics::{Body, Mobility, Persistence};
 /// How many bodies and connections reuse may add to twice those that the model states.
 const MOST_EXPANDED: usize = 400_000;
 
+/// In one assembly. No check needs its count unless a mobility is intended, and such a web of contacts is slow to solve.
+const MOST_INFERRED: usize = 2_000;
+
 /// What is known of one assembly's mobility.
 #[derive(Default)]
 pub struct Count {
@@ -160,9 +163,12 @@ impl Studies {
             size.saturating_add(product.copies(self, component).saturating_mul(inside.saturating_add(1)))
         });
         let (own, limit) = (&product.definitions[&assembly], self.limit());
+        let inferred = own.connections.iter().filter(|connection| connection.is_inferred).count();
         let spent = &mut self.spent[usize::from(own.is_root)];
         let refusal = if !own.is_associated {
             Some("has no associations between its components".into())
+        } else if self.most_in_detail < usize::MAX && inferred > MOST_INFERRED {
+            Some(format!("has more than {MOST_INFERRED} inferred contacts, which only `oam mobility` counts"))
         } else if size > limit {
             Some(format!("has more than {limit} bodies and connections once its moving subassemblies are expanded"))
         } else if *spent + size > 2 * limit {

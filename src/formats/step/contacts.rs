@@ -72,11 +72,15 @@ impl Scope<'_> {
             let found = &meeting.comparison;
             writer.recognise([]);
             let sides = meeting.paths.each_ref().map(|path| self.copy(path, writer));
-            let is_connected = !found.contacts.is_empty() || found.touching_faces.is_some();
-            let fits = if is_connected { self.connection(&sides, found, writer) } else { Vec::new() };
+            let are_parts = sides.iter().all(|(_, product)| self.design.products[*product].usages.is_empty());
+            let fits =
+                if are_parts && found.is_connection() { self.connection(&sides, found, writer) } else { Vec::new() };
             if found.overlap.is_some() || found.is_unmeasured {
                 let overlap = self.overlap(&sides, found, &fits, writer);
                 writer.number(&overlap, "oam:overlapCopies", layout.copies as f64);
+                if !are_parts {
+                    self.bare_fits(&overlap, &sides, found, writer);
+                }
             }
         }
     }
@@ -95,7 +99,7 @@ impl Scope<'_> {
     fn connection(&mut self, sides: &[Side; 2], found: &Comparison, writer: &mut Writer) -> Vec<Node> {
         writer.recognise(match found.contacts.first() {
             Some(contact) => self.mated_faces(sides, contact.features),
-            None => self.faces(sides, found.touching_faces.map_or([None; 2], |faces| faces.map(Some))),
+            None => self.faces(sides, found.touch.map_or([None; 2], |touch| touch.faces.map(Some))),
         });
         let [(first, _), (second, _)] = sides;
         let local = format!("{}--{}", first.local, tail(second));
@@ -115,7 +119,7 @@ impl Scope<'_> {
                 writer.link(&node, "oam:mates", &feature);
             }
             match contact.mating {
-                Mating::ShaftAside | Mating::FacesApart => {}
+                Mating::ShaftAside => {}
                 Mating::OffsetHoles(offset) | Mating::ShaftInWall(offset) => {
                     writer.number(&node, "oam:axisOffset", offset)
                 }
@@ -128,6 +132,20 @@ impl Scope<'_> {
             fits.extend(contact.ring.map(|_| node));
         }
         fits
+    }
+
+    /// An assembly's own solid is in no association, so its fits name their features themselves.
+    fn bare_fits(&self, overlap: &Node, sides: &[Side; 2], found: &Comparison, writer: &mut Writer) {
+        for contact in found.contacts.iter().filter(|contact| contact.ring.is_some()) {
+            writer.recognise(self.mated_faces(sides, contact.features));
+            let fit = writer.nested(overlap, "oam:atFit");
+            for ((_, product), number) in sides.iter().zip(contact.features) {
+                writer.link(&fit, "oam:fitFeature", &self.bodies[*product].features[number].node);
+            }
+            if let Mating::ShaftInWall(offset) = contact.mating {
+                writer.number(&fit, "oam:axisOffset", offset);
+            }
+        }
     }
 
     /// One that could not be measured has no volume.

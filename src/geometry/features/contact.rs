@@ -23,9 +23,8 @@ pub enum Mating {
     ShaftAside,
     /// So far from the centre of its hole that it cuts the wall. The axes are this far apart.
     ShaftInWall(f64),
-    FaceOnFace,
     /// Opposed, and within the running clearance.
-    FacesApart,
+    FaceOnFace,
     /// Two holes meet end to end, with their axes this far apart.
     OffsetHoles(f64),
 }
@@ -162,7 +161,7 @@ impl Pair<'_> {
             planes[0].origin + across(covered - planes[0].origin, planes[0].axis) + planes[0].axis * (gap / 2.0);
         Some(Contact {
             features,
-            mating: if gap < TOUCH { Mating::FaceOnFace } else { Mating::FacesApart },
+            mating: Mating::FaceOnFace,
             gap: Some(gap),
             ring: None,
             between: if gap < MIN_ROOM { Vec::new() } else { vec![vec![middle]] },
