@@ -15,7 +15,7 @@ pub const READS: &str = concat!(
     geometry_reads!(),
     shape_reads!(),
     "oam:hasUsage oam:usageOf oam:quantity cpm:subArtifact oam:hasComponent oam:Part oam:Assembly aux:badNumber/4 \
-     aux:badUnit/4 oam:surfaceArea oam:centroid oam:inertiaPerMass oam:mass oam:computedMass oam:centerOfMass \
+     aux:badUnit/4 oam:surfaceArea oam:inertiaPerMass oam:mass oam:computedMass oam:centerOfMass \
      oam:inertia oam:amount oam:cutLength oam:cutLengthAsWritten oam:asRequired oam:geometryComplete aux:densityOf/3"
 );
 

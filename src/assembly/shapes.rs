@@ -8,13 +8,13 @@ use super::analysis::Reader;
 use super::geometry::{Lack, Read};
 use super::occurrences::{self, Link};
 use super::structure::Structure;
-use crate::geometry::{Occurrence, Shape};
-use crate::graph::{Term, Terms};
+use crate::geometry::{Moments, Occurrence, Shape, Vector};
+use crate::graph::Term;
 
 /// What the functions here read, beside the placements.
 macro_rules! shape_reads {
     () => {
-        "oam:unplaced oam:shapeFault oam:volume "
+        "oam:unplaced oam:shapeFault oam:volume oam:centroid "
     };
 }
 pub(crate) use shape_reads;
@@ -44,15 +44,21 @@ impl Shapes {
         self.0.is_none()
     }
 
-    pub fn of(&self, terms: &Terms, artifact: Term) -> Option<&Arc<Shape>> {
-        self.0.as_ref()?.get(terms.text(artifact)).filter(|_| !artifact.is_blank())
+    /// `None` also if the model has since been given another solid under that IRI.
+    pub fn of(&self, reader: &mut Reader<'_>, artifact: Term) -> Option<&Shape> {
+        let shape = self.0.as_ref()?.get(reader.terms().text(artifact)).filter(|_| !artifact.is_blank())?;
+        let Some(properties) = shape.properties() else { return Some(shape) };
+        let Moments { amount, centre, .. } = properties.moments;
+        let volume = reader.number(artifact, "oam:volume")?;
+        let centroid = Vector::from(reader.vector(artifact, "oam:centroid")?);
+        ((volume - amount).abs() < amount * 1e-5 + 1e-6 && (centroid - centre).norm() < 1e-3).then_some(shape)
     }
 
     pub fn place(&self, reader: &mut Reader<'_>, structure: &Structure, tops: &[Term]) -> Read<PlacedShapes<'_>> {
         let mut placed = PlacedShapes { occurrences: Vec::new(), chains: Vec::new(), lacks: Vec::new() };
         occurrences::walk(reader, structure, tops, |reader, copy| {
             let definition = copy.definition();
-            let shape = self.of(reader.terms(), definition).filter(|shape| !shape.is_empty());
+            let shape = self.of(reader, definition).filter(|shape| !shape.is_empty());
             if shape.is_none() && !structure.components(definition).is_empty() {
                 return;
             }

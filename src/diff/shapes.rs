@@ -15,7 +15,7 @@ use crate::mechanics::rounding::{to_figures, to_places};
 use crate::questions::scope::{Scope, Unexamined};
 use crate::{Error, Model};
 
-const READS: &str = concat!(geometry_reads!(), shape_reads!(), "oam:centroid");
+const READS: &str = concat!(geometry_reads!(), shape_reads!());
 /// Volumes that differ by a smaller share may be of one shape.
 const SAME_VOLUME: f64 = 2e-3;
 /// With more pairs than this, the copies of one name are matched in their order and not by their distances.
@@ -87,8 +87,7 @@ fn parts<'a>(model: &'a Model, scope: &Scope, unchecked: &mut Vec<Unexamined>) -
         let definition = copy.definition();
         let volume = reader.number(definition, "oam:volume");
         if volume.is_some() || structure.components(definition).is_empty() {
-            let shape =
-                model.shapes.of(reader.terms(), definition).map(|shape| &**shape).filter(|shape| shape.is_measured());
+            let shape = model.shapes.of(reader, definition).filter(|shape| shape.is_measured());
             let centre = copy.pose.point(reader.vector(definition, "oam:centroid").unwrap_or_default().into());
             let path = paths.of(copy.chain);
             parts.push(Part { name: paths.name(definition), path, definition, pose: copy.pose, shape, volume, centre });
@@ -100,13 +99,16 @@ fn parts<'a>(model: &'a Model, scope: &Scope, unchecked: &mut Vec<Unexamined>) -
 /// Two definitions, and whether each is mirrored.
 type Definitions = [(Term, bool); 2];
 
+/// The copies that are one change: by its kind, their new and old name, and the bits of their volumes.
+type ChangeKey = (Kind, String, Option<String>, [Option<u64>; 2]);
+
 #[derive(Default)]
 struct Matcher {
     /// By the definitions and their rounded relative placement.
     in_place: FxHashMap<(Definitions, [i64; 7]), bool>,
     congruences: FxHashMap<Definitions, Option<Placement>>,
     deviations: FxHashMap<Definitions, (f64, bool)>,
-    changes: BTreeMap<(Kind, String, Option<String>, [Option<u64>; 2]), ShapeChange>,
+    changes: BTreeMap<ChangeKey, ShapeChange>,
 }
 
 fn definitions(parts: [&Part; 2]) -> Definitions {

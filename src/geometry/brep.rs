@@ -28,6 +28,8 @@ pub enum Defect {
     Degenerate,
     #[error("needs more than the limit of {0} triangles")]
     TooLarge(usize),
+    #[error("is of a solid that is larger than the limit of 10 km")]
+    Oversize,
 }
 
 /// A defect, and the face or the solid that has it.
@@ -80,6 +82,25 @@ impl Brep {
         let Edge { ends: [start, end], curve } = &self.edges[edge];
         let curve = curve.as_deref()?;
         Some((curve, curve.range(self.vertices[*start], self.vertices[*end], start == end)))
+    }
+
+    /// Around its vertices, its full circles, and the spheres and tori that no edge bounds.
+    pub fn rough_bounds(&self) -> Bounds {
+        let circles = self.edges.iter().filter_map(|edge| match edge.curve.as_deref()? {
+            Curve::Ellipse(frame, [a, b]) if edge.ends[0] == edge.ends[1] => {
+                Some(Bounds::of_circle(frame.translation.vector, frame.rotation * Vector::z(), a.abs().max(b.abs())))
+            }
+            _ => None,
+        });
+        let is_whole = |face: &&Face| self.faces.len() == 1 || face.loops.is_empty();
+        let wholes = self.faces.iter().filter(is_whole).filter_map(|face| match face.surface.as_ref().ok()? {
+            Surface::Sphere { frame, radius } => Some(Bounds::around([frame.translation.vector]).grown(*radius)),
+            Surface::Torus { frame, major, minor } => {
+                Some(Bounds::around([frame.translation.vector]).grown(major.abs() + minor))
+            }
+            _ => None,
+        });
+        circles.chain(wholes).fold(Bounds::around(self.vertices.iter().copied()), Bounds::with)
     }
 
     /// Joins edges that have one face each and lie in one place, as those of surface models and faceted solids do.

@@ -1,13 +1,14 @@
 //! How two placed shapes meet: their mates, whether they touch, and the space that they share.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use super::distance::{Gap, Touch};
 use super::features::{Contact, Mating};
-use super::overlap::{self, Overlap, Ring};
+use super::overlap::{self, Overlap};
+use super::ring::Ring;
 use super::shape::Image;
 use super::solid::Solid;
-use super::{Placement, TOUCH, Tree, Vector, perpendiculars, place};
+use super::{Placement, TOUCH, Tree, Vector, place};
 
 /// A ring with a thinner wall is computed from its radii, since it is as thin as the chords of a mesh sag.
 const THIN_RING: f64 = 0.04;
@@ -129,16 +130,13 @@ impl<'a> Pair<'a> {
     fn thin_overlap(&self, contact: &Contact) -> Option<Overlap> {
         const AROUND: u32 = 48;
         const ALONG: u32 = 8;
-        let Ring { origin, axis, length, radii: [inner, outer] } = contact.ring?;
-        let [x_axis, y_axis] = perpendiculars(axis);
+        let ring @ Ring { origin, axis, length, radii: [inner, outer] } = contact.ring?;
         let back = self.placement.inverse();
         let is_metal = |point: Vector| self.images[0].contains(point) || self.images[1].contains(place(&back, point));
         let is_pressed = |&sample: &u32| {
-            let (sin, cos) = (TAU * f64::from(sample % AROUND) / f64::from(AROUND)).sin_cos();
-            let centre = origin + axis * (length * (f64::from(sample / AROUND) + 0.5) / f64::from(ALONG));
-            [inner - 0.06, outer + 0.06]
-                .into_iter()
-                .all(|radius| is_metal(centre + (x_axis * cos + y_axis * sin) * radius))
+            let turns = f64::from(sample % AROUND) / f64::from(AROUND);
+            let height = length * (f64::from(sample / AROUND) + 0.5) / f64::from(ALONG);
+            [inner - 0.06, outer + 0.06].into_iter().all(|radius| is_metal(ring.point(turns, radius, height)))
         };
         let share = (0..AROUND * ALONG).filter(is_pressed).count() as f64 / f64::from(AROUND * ALONG);
         let faces = [0, 1].map(|side| self.images[side].features().all[contact.features[side]].faces.first().copied());

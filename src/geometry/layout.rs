@@ -39,11 +39,14 @@ pub struct Layout {
     pub extent: Option<Bounds>,
 }
 
+/// Two nodes, each with whether it is mirrored, and their rounded relative placement.
+type PairKey = ([(usize, bool); 2], [i64; 9]);
+
 /// The pairs to compare, each only once.
 #[derive(Default)]
 pub struct Pairs<'a> {
     pub distinct: Vec<Pair<'a>>,
-    numbers: FxHashMap<([(usize, bool); 2], [i64; 9]), usize>,
+    numbers: FxHashMap<PairKey, usize>,
 }
 
 impl<'a> Pairs<'a> {

@@ -74,7 +74,11 @@ impl Mesh {
                 let rise = points[corners[(side + 1) % 3] as usize] - from;
                 let bulge = turn * bulges[side].cast::<f64>() * 4.0;
                 // Where each coordinate of the side's parabola turns back.
-                let share = rise.zip_map(&bulge, |rise, bulge| (0.5 + rise / (2.0 * bulge)).max(0.0).min(1.0));
+                let share =
+                    rise.zip_map(
+                        &bulge,
+                        |rise, bulge| if bulge == 0.0 { 0.0 } else { (0.5 + rise / (2.0 * bulge)).clamp(0.0, 1.0) },
+                    );
                 let furthest =
                     from + rise.component_mul(&share) + bulge.component_mul(&share.map(|at| at * (1.0 - at)));
                 bounds = bounds.with(Bounds { min: from.inf(&furthest), max: from.sup(&furthest) });

@@ -4,20 +4,18 @@
 //! the slivers that the chords of a pin make in those of a hole of the same size.
 
 use std::cell::Cell;
-use std::f64::consts::TAU;
 
 use rustc_hash::FxHashSet;
 
 use super::boolean::Operand;
 use super::mesh::Mesh;
+use super::ring::Ring;
 use super::solid::Solid;
 use super::triangle::{CurvedTriangle, Triangle};
-use super::{Bounds, Placement, TOUCH, Tree, Vector, perpendiculars};
+use super::{Bounds, Placement, TOUCH, Tree, Vector};
 
 /// The triangles of one piece from which its depth is sounded.
 const SOUNDINGS: usize = 48;
-/// Around the ring of a fit, for the chords of its shaft and its hole.
-const RING_MARGIN: f64 = 0.04;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Overlap {
@@ -37,15 +35,6 @@ impl Overlap {
     }
 }
 
-/// The space between a hole and a larger shaft in it.
-#[derive(Clone, Copy, Debug)]
-pub struct Ring {
-    pub origin: Vector,
-    pub axis: Vector,
-    pub length: f64,
-    pub radii: [f64; 2],
-}
-
 /// The boolean operations failed.
 #[derive(Clone, Copy, Debug)]
 pub struct Unmeasured;
@@ -54,6 +43,11 @@ pub struct Unmeasured;
 pub fn measure(solids: [&Solid; 2], placement: &Placement, rings: &[Ring]) -> Result<[Option<Overlap>; 2], Unmeasured> {
     if !solids[0].may_overlap(solids[1], placement) {
         return Ok([None; 2]);
+    }
+    if let [ring] = rings
+        && let Some(overlap) = ring.overlap(solids, placement)
+    {
+        return Ok([Some(overlap), None]);
     }
     let mut common = intersection(solids, placement).ok_or(Unmeasured)?;
     let whole = Common::new(&common, solids, placement).overlap();
@@ -76,35 +70,6 @@ fn intersection(solids: [&Solid; 2], placement: &Placement) -> Option<Operand> {
     let cropped = is_worth_cropping.then(|| solids[larger].cropped(&bounds, &near)).flatten();
     let operand = |side: usize| cropped.as_ref().filter(|_| side == larger).or_else(|| solids[side].operand());
     operand(0)?.intersection(&operand(1)?.placed(placement))
-}
-
-impl Ring {
-    pub fn wall(&self) -> f64 {
-        self.radii[1] - self.radii[0]
-    }
-
-    fn operand(&self) -> Option<Operand> {
-        let inner = (self.radii[0] - RING_MARGIN).max(self.radii[0] / 2.0);
-        let outer = self.radii[1] + RING_MARGIN;
-        let count = (TAU / (8.0 * TOUCH / outer).sqrt()).clamp(16.0, 4096.0) as u32;
-        let [x_axis, y_axis] = perpendiculars(self.axis);
-        // The shaft goes on into its chamfer, and the hole into its countersink.
-        let beyond = self.wall() * 2.0 + TOUCH;
-        let profile =
-            [(inner, -beyond), (outer, -beyond), (outer, self.length + beyond), (inner, self.length + beyond)];
-        let mut points = Vec::new();
-        let mut triangles = Vec::new();
-        for step in 0..count {
-            let (sin, cos) = (TAU * f64::from(step) / f64::from(count)).sin_cos();
-            let outwards = x_axis * cos + y_axis * sin;
-            points.extend(profile.map(|(radius, height)| self.origin + outwards * radius + self.axis * height));
-            for side in 0..4 {
-                let at = |ahead: u32, onward: u32| (step + ahead) % count * 4 + (side + onward) % 4;
-                triangles.extend([[at(0, 0), at(1, 0), at(1, 1)], [at(0, 0), at(1, 1), at(0, 1)]]);
-            }
-        }
-        Operand::unnumbered(&points, &triangles)
-    }
 }
 
 /// A triangle of one of the two solids.

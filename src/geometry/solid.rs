@@ -70,20 +70,31 @@ impl Solid {
         exits > 0
     }
 
-    /// False if the two at most touch. `placement` carries the other into this one's coordinates.
-    pub fn may_overlap(&self, other: &Self, placement: &Placement) -> bool {
+    /// Visits the pairs of triangles whose cores cross, each with a point where they do, and says whether it was stopped.
+    /// `placement` carries the other solid into this one's coordinates.
+    pub fn crossings(
+        &self,
+        other: &Self,
+        placement: &Placement,
+        mut visit: impl FnMut([usize; 2], Vector) -> ControlFlow<()>,
+    ) -> bool {
         // Faces that lie in one plane would meet without crossing.
         let placement = nalgebra::Translation3::from(ASKEW * (TOUCH / 100.0)) * placement;
-        let do_cross = self.core().tree.pairs(&other.core().tree, &placement, 0.0, |own, theirs| {
-            match self.core_triangle(own).crossing(&other.core_triangle(theirs).placed(&placement)) {
-                Some(_) => ControlFlow::Break(()),
-                None => ControlFlow::Continue(0.0),
+        self.core().tree.pairs(&other.core().tree, &placement, 0.0, |own, theirs| {
+            if let Some(point) = self.core_triangle(own).crossing(&other.core_triangle(theirs).placed(&placement)) {
+                visit([own, theirs], point)?;
             }
-        });
+            ControlFlow::Continue(0.0)
+        })
+    }
+
+    /// False if the two at most touch.
+    pub fn may_overlap(&self, other: &Self, placement: &Placement) -> bool {
+        let do_cross = self.crossings(other, placement, |_, _| ControlFlow::Break(()));
         let holds = |outer: &Self, inner: &Self, placement: &Placement| {
             inner.core().seeds.iter().any(|&seed| outer.contains(place(placement, seed)))
         };
-        do_cross || holds(self, other, &placement) || holds(other, self, &placement.inverse())
+        do_cross || holds(self, other, placement) || holds(other, self, &placement.inverse())
     }
 
     /// A point at which a planar face covers the other's, which is parallel to it and within `gap` of it.

@@ -2,8 +2,6 @@
 
 use std::ops::ControlFlow;
 
-use nalgebra::Matrix3;
-
 use super::{Bounds, Placement, TOUCH, Vector};
 
 #[derive(Default)]
@@ -25,6 +23,11 @@ struct Node {
 impl Node {
     fn bounds(&self) -> Bounds {
         Bounds { min: self.min.map(f64::from).into(), max: self.max.map(f64::from).into() }
+    }
+
+    fn centre_and_half(&self) -> [[f64; 3]; 2] {
+        let Bounds { min, max } = self.bounds();
+        [((max + min) * 0.5).into(), ((max - min) * 0.5).into()]
     }
 
     fn size(&self) -> f32 {
@@ -146,27 +149,45 @@ impl Tree {
 
 /// A placement, prepared for comparing many boxes.
 struct Relation {
-    rotation: Matrix3<f64>,
-    spread: Matrix3<f64>,
-    shift: Vector,
+    /// Row by row.
+    rotation: [[f64; 3]; 3],
+    shift: [f64; 3],
 }
 
 impl Relation {
     fn new(placement: &Placement) -> Self {
-        let rotation = placement.rotation.to_rotation_matrix().into_inner();
-        Self { rotation, spread: rotation.abs(), shift: placement.translation.vector }
+        let rotation = placement.rotation.to_rotation_matrix().into_inner().transpose();
+        Self { rotation: rotation.into(), shift: placement.translation.vector.into() }
     }
 
     /// No more than the distance of the two boxes: the widest gap along an edge of either.
+    /// Most of the time of a search goes here, so it is written in plain numbers.
     fn gap(&self, own: &Node, theirs: &Node) -> f64 {
-        let own = own.bounds();
-        let theirs = theirs.bounds();
-        let own_half = (own.max - own.min) * 0.5;
-        let their_half = (theirs.max - theirs.min) * 0.5;
-        let between = self.rotation * theirs.centre() + self.shift - own.centre();
-        let here = between.abs() - own_half - self.spread * their_half;
-        let there = self.rotation.tr_mul(&between).abs() - their_half - self.spread.tr_mul(&own_half);
-        here.x.max(here.y).max(here.z).max(there.x).max(there.y).max(there.z)
+        let [own_centre, own_half] = own.centre_and_half();
+        let [their_centre, their_half] = theirs.centre_and_half();
+        let mut widest = f64::MIN;
+        let mut turned_back = [0.0; 3];
+        let mut reach_there = their_half;
+        for row in 0..3 {
+            let [x, y, z] = self.rotation[row];
+            let between =
+                x * their_centre[0] + y * their_centre[1] + z * their_centre[2] + self.shift[row] - own_centre[row];
+            let gap = between.abs()
+                - own_half[row]
+                - x.abs() * their_half[0]
+                - y.abs() * their_half[1]
+                - z.abs() * their_half[2];
+            widest = if gap > widest { gap } else { widest };
+            for column in 0..3 {
+                turned_back[column] += self.rotation[row][column] * between;
+                reach_there[column] += self.rotation[row][column].abs() * own_half[row];
+            }
+        }
+        for column in 0..3 {
+            let gap = turned_back[column].abs() - reach_there[column];
+            widest = if gap > widest { gap } else { widest };
+        }
+        widest
     }
 }
 

@@ -19,7 +19,8 @@ use crate::{Error, Location, Model};
 const READS: &str = concat!(
     geometry_reads!(),
     shape_reads!(),
-    "oam:geometryComplete oam:hasOverlap oam:overlapOf oam:overlapVolume oam:overlapDepth oam:overlapPosition oam:overlapKind"
+    "oam:geometryComplete oam:hasOverlap oam:overlapOf oam:overlapVolume oam:overlapDepth oam:overlapPosition oam:overlapKind \
+     oam:outdated"
 );
 
 #[derive(Args)]
@@ -131,7 +132,14 @@ impl<'a> Search<'a> {
         let unplaced = unplaced(reader, copy.chain);
         self.report.parts += usize::from(has_solid && unplaced.is_none());
         self.lacks.extend(unplaced);
+        let usage = copy.chain.last().and_then(|link| link.component.usage);
+        if let Some(usage) = usage.filter(|&usage| (has_solid || !is_part) && reader.is_true(usage, "oam:outdated")) {
+            self.lacks.push(Lack::new(usage, "has changed since its STEP file was read, and is not compared again"));
+        }
         for overlap in reader.values(definition, "oam:hasOverlap") {
+            if reader.is_true(overlap, "oam:outdated") {
+                continue;
+            }
             match self.overlap(reader, copy, overlap) {
                 Some(found) => self.report.overlaps.push(found),
                 None => self.lacks.push(Lack::new(overlap, "is possible, but could not be measured")),

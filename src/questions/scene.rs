@@ -33,14 +33,14 @@ pub fn scene(model: &Model, scope: &Scope, remarks: Remarks) -> Result<Scene, Er
         above.truncate(copy.chain.len() - 1);
         let parent = above.last();
         let pose = parent.map_or(copy.pose, |(_, outer)| outer.inverse() * copy.pose);
-        let shape = model.shapes.of(reader.terms(), copy.definition());
+        let shape = model.shapes.of(reader, copy.definition());
         let shape = shape.filter(|shape| shape.is_measured() && unplaced(reader, copy.chain).is_none());
         let name = paths.of(&copy.chain[above.len()..]);
         let node = scene.add(
             parent.map(|&(node, _)| node),
             &name,
             pose,
-            shape.map(|shape| (paths.name(copy.definition()), &**shape)),
+            shape.map(|shape| (paths.name(copy.definition()), shape)),
         );
         above.push((node, copy.pose));
     });

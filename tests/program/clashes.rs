@@ -261,3 +261,29 @@ fn a_proof_names_the_faces_that_a_fact_is_recognised_from() {
     let proof = proof.prints(&format!("recognised from the geometry of face {wall},")).out;
     assert!(!proof.lines().any(|line| line.contains("diameter") && line.contains("(stated at a.stp")), "{proof}");
 }
+
+#[test]
+fn a_usage_that_changed_after_the_import_is_unchecked() {
+    let turtle = on(&cubes([9.0, 2.0, 2.0]), "", &["convert"]).exits(0).out;
+    let clash = |turtle: &str| Folder::with(&[("a.ttl", turtle)]).oam(&["clash", "a.ttl"]);
+    clash(&turtle).exits(1).prints("1 clash among 2 parts\n");
+    clash(&turtle.replace("oam:origin \"9 2 2\"", "oam:origin \"10 2 2\""))
+        .exits(0)
+        .prints("\"small:1\" has changed since");
+}
+
+#[test]
+fn a_thread_counts_its_chamfers_and_leaves_out_a_slot() {
+    let mut cad = Cad::new();
+    let nut = cad.turned("nut", &[[2.5, 0.0], [8.0, 0.0], [8.0, 6.0], [3.0, 6.0], [2.5, 5.5]]);
+    let stud = cad.tube("stud", 0.0, 6.0, 20.0);
+    cad.assembly("rig", &[(&nut, [0.0; 3]), (&stud, [0.0, 0.0, -5.0])]);
+    let chamfer = 0.125 * 2.0 * PI * (2.5 + 0.5 / 3.0);
+    assert_near(&clash(&cad, "")["overlaps"][0]["volume"], PI * 2.75 * 6.0 - chamfer, 2e-3);
+
+    let mut cad = Cad::new();
+    let plate = cad.block("plate", [20.0, 20.0, 6.0], &[[10.0, 10.0, 4.0], [12.5, 10.0, 0.8]]);
+    let stud = cad.tube("stud", 0.0, 6.0, 20.0);
+    cad.assembly("rig", &[(&plate, [0.0; 3]), (&stud, [10.0, 10.0, -5.0])]);
+    assert_near(&clash(&cad, "")["overlaps"][0]["volume"], PI * (5.0 - 0.16) * 6.0, 2e-3);
+}

@@ -80,6 +80,29 @@ fn curved_solids(cad: &mut Cad) -> Vec<(&'static str, Vec<String>, f64)> {
     let torus = cad.surface("TOROIDAL_SURFACE", [0.0; 3], [1.0, 1.0, 0.0], ",10.,2.");
     solids.push(("torus", vec![cad.face(&[], &torus, true)], 2.0 * PI * PI * 10.0 * 4.0));
 
+    // Open CASCADE writes the loop of some fillets the wrong way round.
+    for name in ["fillet", "fillet with its loops reversed"] {
+        let [outer, inner, base] = [([0.0, 0.0, 3.0], 8.0), ([0.0, 0.0, 5.0], 6.0), ([0.0; 3], 8.0)]
+            .map(|(at, radius)| cad.circle(at, radius));
+        let is_right = name == "fillet";
+        let faces = [
+            (
+                vec![(&outer, is_right), (&inner, !is_right)],
+                cad.surface("TOROIDAL_SURFACE", [0.0, 0.0, 3.0], Z, ",6.,2."),
+            ),
+            (vec![(&base, true), (&outer, false)], cad.surface("CYLINDRICAL_SURFACE", [0.0; 3], Z, ",8.")),
+            (vec![(&inner, true)], cad.surface("PLANE", [0.0, 0.0, 5.0], Z, "")),
+            (vec![(&base, false)], cad.surface("PLANE", [0.0; 3], [0.0, 0.0, -1.0], "")),
+        ];
+        let faces = faces.map(|(edges, surface)| {
+            let bounds: Vec<String> =
+                edges.into_iter().map(|(edge, is_forward)| cad.bound(&[(edge, is_forward)])).collect();
+            cad.face(&bounds, &surface, true)
+        });
+        // The rounded rim by Pappus's theorem.
+        solids.push((name, faces.into(), PI * (64.0 * 3.0 + 36.0 * 2.0) + PI * 2.0 * PI * (6.0 + 8.0 / (3.0 * PI))));
+    }
+
     let spline = rational_cylinder(cad, 4.0);
     let offset = cad.add(&format!("OFFSET_SURFACE('',{spline},1.5,.F.)"));
     for (name, wall, radius) in [("spline", spline, 4.0), ("offset", offset, 5.5)] {
@@ -157,7 +180,7 @@ fn a_solid_that_cannot_be_meshed_is_named_by_its_face_and_stops_no_other() {
     let damages: [(Damage, &str); 4] = [
         (|_, faces| drop(faces.pop()), "the solid is not closed"),
         (|cad, faces| *faces = vec![ball(cad, [0.0; 3], 0.0)], "is degenerate"),
-        (|cad, faces| *faces = vec![ball(cad, [0.0; 3], 1e12)], "the limit of 4000000 triangles"),
+        (|cad, faces| *faces = vec![ball(cad, [0.0; 3], 1e12)], "the limit of 10 km"),
         (
             |cad, faces| {
                 let surface = cad.add("FREE_FORM_BLOB('')");

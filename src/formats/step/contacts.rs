@@ -119,7 +119,7 @@ impl Scope<'_> {
                 writer.link(&node, "oam:mates", &feature);
             }
             match contact.mating {
-                Mating::ShaftAside => {}
+                Mating::ShaftAside | Mating::FacesApart => {}
                 Mating::OffsetHoles(offset) | Mating::ShaftInWall(offset) => {
                     writer.number(&node, "oam:axisOffset", offset)
                 }

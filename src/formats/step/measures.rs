@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::products::{Design, Usage};
 use super::structure::Names;
-use super::writer::Writer;
+use super::writer::{Writer, decimal, frame_texts};
 use crate::geometry::{Child, Hierarchy, Node, Pose, Shape};
+use crate::mechanics::rounding::to_figures;
+
+const FIGURES: usize = 6;
 
 /// One placement says nothing of where several copies are.
 fn pose(usage: &Usage) -> Option<Pose> {
@@ -36,8 +39,8 @@ pub fn state(design: &Design, names: &Names, shapes: &[Arc<Shape>], writer: &mut
         writer.recognise([]);
         if let Some(properties) = shape.properties() {
             let moments = properties.moments;
-            writer.measurement(&thing.node, "oam:volume", moments.amount, 6);
-            writer.measurement(&thing.node, "oam:surfaceArea", properties.area, 6);
+            writer.measurement(&thing.node, "oam:volume", moments.amount, FIGURES);
+            writer.measurement(&thing.node, "oam:surfaceArea", properties.area, FIGURES);
             writer.vector(&thing.node, "oam:centroid", moments.centre, 4);
             let tensor = moments.inertia() / moments.amount;
             let entries = [(0, 0), (0, 1), (0, 2), (1, 1), (1, 2), (2, 2)].map(|at| tensor[at]);
@@ -49,6 +52,21 @@ pub fn state(design: &Design, names: &Names, shapes: &[Arc<Shape>], writer: &mut
         } else if shape.is_partial {
             writer.text(&thing.node, "oam:shapeFault", "a body is scaled, or of a kind that is not read");
         }
+    }
+    writer.end_recognition();
+}
+
+/// Notes each usage as it was compared, so that the rules see when it changes.
+pub fn state_compared(design: &Design, names: &Names, shapes: &[Arc<Shape>], writer: &mut Writer) {
+    writer.recognise([]);
+    for (usage, thing) in design.products.iter().flat_map(|product| &product.usages).zip(names.usages.iter().flatten())
+    {
+        let Some(pose) = pose(usage) else { continue };
+        let mut texts = vec![design.products[usage.product].name.clone()];
+        texts.extend(shapes[usage.product].properties().map(|own| decimal(to_figures(own.moments.amount, FIGURES), 6)));
+        texts.extend(frame_texts(&pose.placement));
+        writer.place = usage.place;
+        writer.text(&thing.node, "oam:comparedAs", &texts.join("; "));
     }
     writer.end_recognition();
 }

@@ -87,6 +87,7 @@ pub fn read(
             let bodies = features::state(&design, &names, &shapes, &mut writer);
             pmi::state(&design, &names, &bodies, &mut writer)?;
             pairs::state(&design, &names, &mut writer)?;
+            measures::state_compared(&design, &names, &shapes, &mut writer);
             let layouts =
                 Layout::of(&hierarchy, running_clearance, &mut |share| progress.show("finding contacts", Some(share)));
             match layouts {

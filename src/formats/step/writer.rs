@@ -53,11 +53,21 @@ pub fn local_name(name: &str) -> String {
 }
 
 /// Rounded, so that the last bits of an exporter's arithmetic do not show as changes.
-fn decimal(number: f64, places: usize) -> String {
+pub fn decimal(number: f64, places: usize) -> String {
     match format!("{number:.places$}").trim_end_matches('0').trim_end_matches('.') {
         "-0" => "0".into(),
         digits => digits.into(),
     }
+}
+
+fn decimals(numbers: &[f64], places: usize) -> String {
+    numbers.iter().map(|&part| decimal(part, places)).collect::<Vec<_>>().join(" ")
+}
+
+/// Its origin, its z axis and its x axis.
+pub fn frame_texts(placement: &Placement) -> [String; 3] {
+    let axis = |axis: Vector| decimals((placement.rotation * axis).as_slice(), 9);
+    [decimals(placement.translation.vector.as_slice(), 6), axis(Vector::z()), axis(Vector::x())]
 }
 
 impl<'w, 'o> Writer<'w, 'o> {
@@ -164,7 +174,7 @@ impl<'w, 'o> Writer<'w, 'o> {
     }
 
     pub fn numbers(&mut self, subject: &Node, property: &str, numbers: &[f64], places: usize) {
-        self.text(subject, property, &numbers.iter().map(|&part| decimal(part, places)).collect::<Vec<_>>().join(" "));
+        self.text(subject, property, &decimals(numbers, places));
     }
 
     pub fn vector(&mut self, subject: &Node, property: &str, vector: Vector, places: usize) {
@@ -188,8 +198,9 @@ impl<'w, 'o> Writer<'w, 'o> {
 
     pub fn frame(&mut self, subject: &Node, property: &str, placement: &Placement) {
         let frame = self.nested(subject, property);
-        self.axis(&frame, placement.translation.vector, placement.rotation * Vector::z());
-        self.vector(&frame, "oam:xAxis", placement.rotation * Vector::x(), 9);
+        for (property, text) in ["oam:origin", "oam:axis", "oam:xAxis"].into_iter().zip(frame_texts(placement)) {
+            self.text(&frame, property, &text);
+        }
     }
 
     pub fn warn(&mut self, place: Place, message: String) {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::{Feature, Features, Form};
 use crate::geometry::comparison::Pair;
-use crate::geometry::overlap::Ring;
+use crate::geometry::ring::Ring;
 use crate::geometry::{Placement, TOUCH, Vector, across, is_parallel, perpendiculars, place};
 
 /// A hole this much wider than a shaft, and 0.3 mm, is still made for it. ISO 273's coarse series goes to 1.3.
@@ -23,8 +23,9 @@ pub enum Mating {
     ShaftAside,
     /// So far from the centre of its hole that it cuts the wall. The axes are this far apart.
     ShaftInWall(f64),
-    /// Opposed, and within the running clearance.
     FaceOnFace,
+    /// Opposed, and within the running clearance.
+    FacesApart,
     /// Two holes meet end to end, with their axes this far apart.
     OffsetHoles(f64),
 }
@@ -161,7 +162,7 @@ impl Pair<'_> {
             planes[0].origin + across(covered - planes[0].origin, planes[0].axis) + planes[0].axis * (gap / 2.0);
         Some(Contact {
             features,
-            mating: Mating::FaceOnFace,
+            mating: if gap < TOUCH { Mating::FaceOnFace } else { Mating::FacesApart },
             gap: Some(gap),
             ring: None,
             between: if gap < MIN_ROOM { Vec::new() } else { vec![vec![middle]] },

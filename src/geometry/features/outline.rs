@@ -13,11 +13,11 @@ use crate::geometry::{Bounds, Brep, Curve, FaceSource, Pose, Surface, TOUCH, Vec
 /// Chords in a full circle. Each stays within 0.2 % of the radius of its arc.
 const CHORDS: f64 = 48.0;
 
-/// The faces of a body that has the given pose in its shape, and the box around their edges.
+/// The faces of a body that has the given pose in its shape, and a box about as large as the body.
 pub fn faces(brep: &Brep, sources: &[FaceSource], pose: &Pose) -> (Vec<Face>, Bounds) {
     let edges = vec![OnceCell::new(); brep.edges.len()];
     let mut faces = Vec::with_capacity(brep.faces.len());
-    let mut whole = Bounds::around(brep.vertices.iter().copied());
+    let mut whole = brep.rough_bounds();
     for (face, source) in brep.faces.iter().zip(sources) {
         let surface = face.surface.as_ref().ok().filter(|_| source.may_be_feature && !pose.is_mirrored);
         let kind = surface.map_or(Kind::Other, kind);

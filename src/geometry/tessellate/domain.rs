@@ -115,7 +115,8 @@ impl Domain {
             steps.push(end);
         }
         let spacing = |direction: usize| match steps[direction][..] {
-            [from, to] if chart.is_plane() => to - from,
+            // Points on one circle need slow exact arithmetic, so a plane is stretched a little.
+            [from, to] if chart.is_plane() => (to - from) * [1.013, 1.0][direction],
             [_, _] if steps[1 - direction].len() > 2 => STRAIGHT_LENGTH,
             _ => 1.0,
         };
@@ -127,6 +128,14 @@ impl Domain {
 
     pub fn position(&self, uv: Uv) -> [f64; 2] {
         [self.axes[0].position(uv.x), self.axes[1].position(uv.y)]
+    }
+
+    /// For parameters that may be in another period.
+    pub fn wrapped_position(&self, mut uv: Uv) -> [f64; 2] {
+        for (parameter, axis) in uv.iter_mut().zip(&self.axes).filter(|(_, axis)| axis.sides[0] == Side::Seam) {
+            *parameter = axis.steps[0] + (*parameter - axis.steps[0]).rem_euclid(1.0);
+        }
+        self.position(uv)
     }
 
     pub fn parameters(&self, [x, y]: [f64; 2]) -> Uv {

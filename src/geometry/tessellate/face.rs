@@ -45,7 +45,7 @@ pub struct Wireframe<'a> {
 impl FaceMesh {
     /// If chords cross and `may_refine` is set, there are no triangles but only `coarse_edges`.
     pub fn new(face: &Face, is_reversed: bool, wireframe: Wireframe, may_refine: bool) -> Result<Self, Defect> {
-        let (chords, rim) = boundary(face, wireframe.edges);
+        let Boundary { chords, rim, on_seam } = boundary(face, wireframe.edges);
         let on_rim: Vec<Vector> = chords.iter().map(|chord| wireframe.points[chord.ends[0] as usize]).collect();
         let chart = Chart::new(face.surface.as_ref().map_err(Defect::clone)?, &on_rim);
         let domain = Domain::new(&chart, &chords, wireframe.points, wireframe.tolerance)?;
@@ -60,7 +60,13 @@ impl FaceMesh {
                 vec![is_anticlockwise; chords[0].ring + 1]
             }
             None => {
-                let mut region = Region::new(&domain, &chart, &chords, is_reversed)?;
+                let mut region = Region::new(
+                    &domain,
+                    &chart,
+                    &chords,
+                    is_reversed,
+                    on_seam.map(|point| wireframe.points[point as usize]),
+                )?;
                 if may_refine && !region.is_simple {
                     mesh.coarse_edges = coarse_edges(&chords, &region.crossing, wireframe.points);
                     if !mesh.coarse_edges.is_empty() {
@@ -182,8 +188,16 @@ pub fn unpaired(sides: impl Iterator<Item = [u32; 2]>) -> Vec<[u32; 2]> {
     left
 }
 
-/// The chords, and each edge with its ring. A seam, which the face has on both sides, is no boundary.
-fn boundary(face: &Face, edges: &[Polyline]) -> (Vec<Chord>, Vec<(EdgeUse, usize)>) {
+/// A seam, which the face has on both sides, is no part of it.
+struct Boundary {
+    chords: Vec<Chord>,
+    /// Each edge with its ring.
+    rim: Vec<(EdgeUse, usize)>,
+    /// A point in the middle of a curved seam.
+    on_seam: Option<u32>,
+}
+
+fn boundary(face: &Face, edges: &[Polyline]) -> Boundary {
     let mut uses: FxHashMap<usize, usize> = FxHashMap::default();
     for used in face.loops.iter().flatten() {
         *uses.entry(used.edge).or_default() += 1;
@@ -191,12 +205,14 @@ fn boundary(face: &Face, edges: &[Polyline]) -> (Vec<Chord>, Vec<(EdgeUse, usize
     let mut chords = Vec::new();
     let mut rim = Vec::new();
     let mut ring = 0;
+    let mut on_seam = None;
     for edge_loop in &face.loops {
-        let is_seam = |used: &EdgeUse| uses[&used.edge] % 2 == 0;
+        let is_seam = |used: &EdgeUse| uses[&used.edge].is_multiple_of(2);
         let start = edge_loop.iter().position(is_seam).unwrap_or(0);
         for used in edge_loop[start..].iter().chain(&edge_loop[..start]) {
             let Polyline { points, bulges } = &edges[used.edge];
             if is_seam(used) {
+                on_seam = on_seam.or((points.len() > 2).then(|| points[points.len() / 2]));
                 ring += 1;
                 continue;
             }
@@ -215,7 +231,7 @@ fn boundary(face: &Face, edges: &[Polyline]) -> (Vec<Chord>, Vec<(EdgeUse, usize
         }
         ring += 1;
     }
-    (chords, rim)
+    Boundary { chords, rim, on_seam }
 }
 
 /// For a flat triangle or convex quadrilateral with straight sides: whether it runs anticlockwise.

@@ -22,6 +22,8 @@ pub const MAX_TRIANGLES: usize = 4_000_000;
 const TOLERANCE: f64 = 0.02;
 /// The same for solids over a metre, as a share of their size.
 const RELATIVE_TOLERANCE: f64 = 2e-5;
+/// Beyond 10 km, a number has too few digits left for what touches.
+const MAX_SIZE: f64 = 1e7;
 /// How often the chords of edges that cross are halved.
 const MAX_ROUNDS: usize = 4;
 /// A solid with fewer points on its edges is not worth more threads.
@@ -31,6 +33,9 @@ const MIN_PARALLEL_POINTS: usize = 3_000;
 pub fn tessellate(brep: &Brep, size: f64) -> Result<Mesh, Fault> {
     if let Some(fault) = &brep.fault {
         return Err(fault.clone());
+    }
+    if let Some(face) = brep.faces.first().filter(|_| size > MAX_SIZE) {
+        return Err(Fault { origin: face.origin, defect: Defect::Oversize });
     }
     let tolerance = TOLERANCE.max(size * RELATIVE_TOLERANCE);
     let fault = |face: usize| move |defect: Defect| Fault { origin: brep.faces[face].origin, defect };

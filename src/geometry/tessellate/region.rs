@@ -7,6 +7,7 @@ use spade::{ConstrainedDelaunayTriangulation, Point2, PositionInTriangulation, T
 use super::MAX_TRIANGLES;
 use super::chart::{Chart, Side};
 use super::domain::{Chord, Domain, Node};
+use crate::geometry::Vector;
 use crate::geometry::brep::Defect;
 
 /// Triangles times segments, where a boundary that crosses itself has each triangle tested against all of it.
@@ -39,7 +40,14 @@ pub struct Region<'a> {
 }
 
 impl<'a> Region<'a> {
-    pub fn new(domain: &'a Domain, chart: &'a Chart, chords: &[Chord], is_reversed: bool) -> Result<Self, Defect> {
+    /// `on_seam` is a point of an edge that has the face on both sides.
+    pub fn new(
+        domain: &'a Domain,
+        chart: &'a Chart,
+        chords: &[Chord],
+        is_reversed: bool,
+        on_seam: Option<Vector>,
+    ) -> Result<Self, Defect> {
         let [x_axis, y_axis] = &domain.axes;
         let mut positions: Vec<Point2<f64>> = Vec::new();
         let mut nodes = Vec::new();
@@ -94,7 +102,16 @@ impl<'a> Region<'a> {
         };
         region.classify()?;
         let mut votes = region.votes(chords);
-        if region.is_ambiguous && (votes.iter().sum::<f64>() < 0.0) != is_reversed {
+        // A seam is surer than the direction of the loops, which Open CASCADE gets wrong on some fillets.
+        let seam = on_seam
+            .filter(|_| region.is_ambiguous)
+            .and_then(|point| region.face_at(domain.wrapped_position(chart.project(point, None).0)));
+        region.is_ambiguous &= seam.is_none();
+        let is_other_part = match seam {
+            Some(_) => !region.is_inside(seam),
+            None => region.is_ambiguous && (votes.iter().sum::<f64>() < 0.0) != is_reversed,
+        };
+        if is_other_part {
             region.reference.1 = false;
             region.classify()?;
             votes = region.votes(chords);

@@ -11,7 +11,7 @@ pub fn join(brep: &Brep, mut meshes: Vec<FaceMesh>, wireframe: Wireframe) -> Res
     for (face, mesh) in meshes.iter().enumerate() {
         mesh.rim.iter().for_each(|used| uses[used.edge].push((face, used.is_forward)));
     }
-    let (shells, mut is_turned) = orient(&meshes, &uses);
+    let (shells, is_turned) = orient(&meshes, &uses);
     for sides in &uses {
         let forward = sides.iter().filter(|&&(face, is_forward)| is_forward != is_turned[face]).count();
         if forward * 2 != sides.len() {
@@ -20,10 +20,9 @@ pub fn join(brep: &Brep, mut meshes: Vec<FaceMesh>, wireframe: Wireframe) -> Res
     }
     for (face, mesh) in meshes.iter_mut().enumerate() {
         if is_turned[face] && mesh.depends_on_sense {
-            // The loops are right about the side of the face, and its sense is wrong.
+            // Its loops run the wrong way, so they chose the wrong part of the surface.
             let other = FaceMesh::new(&brep.faces[face], !brep.faces[face].is_reversed, wireframe, false);
             *mesh = other.map_err(|defect| fault(face, defect))?;
-            is_turned[face] = false;
         }
     }
     let mut mesh = assemble(meshes, wireframe.points);

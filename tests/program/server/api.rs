@@ -159,3 +159,34 @@ fn a_requirement_is_judged_again_when_a_gear_changes() {
         WHERE { ?pair oam:radiusFirstLink ?first ; oam:radiusSecondLink ?second }";
     server.update(edit).is(409).says("requirement-not-met").says("2500 rpm");
 }
+
+#[test]
+fn solids_are_served_and_a_reopened_store_says_what_needs_their_shapes() {
+    const DRIVE: &str = "examples/drive/drive.step";
+    const REVISED: &str = "examples/drive/revised.step";
+    let store = tempfile::tempdir().unwrap();
+    let serve = |files: &[&str]| {
+        Server::start(
+            Command::new(OAM).current_dir(root()).args(["serve", "--quiet", "--store"]).arg(store.path()).args(files),
+        )
+    };
+    let server = serve(&[DRIVE]);
+    let clashes = server.get("/api/clash?clearance=2.5").is(200).json();
+    assert_eq!(clashes["gaps"], oam(&["clash", DRIVE, "--clearance=2.5", "--format=json"]).json()["gaps"]);
+    assert_described(&server, ["/api/clash", "get", "2XX"], &clashes);
+    let masses = server.get("/api/mass?density=7850").is(200).json();
+    assert_eq!(masses, oam(&["mass", DRIVE, "--density=7850", "--format=json"]).json());
+    assert_described(&server, ["/api/mass", "get", "2XX"], &masses);
+    assert_eq!(server.get("/api/glb").is(200).header("Content-Type"), Some("model/gltf-binary"));
+    let revised = std::fs::read_to_string(root().join(REVISED)).unwrap();
+    let shapes = server.request("POST /api/diff", &[], &revised).is(200).json();
+    assert_eq!(shapes, oam(&["diff", DRIVE, REVISED, "--by=shape", "--format=json"]).json());
+    assert_described(&server, ["/api/diff", "post", "2XX"], &shapes);
+    drop(server);
+
+    let server = serve(&[]);
+    assert_eq!(server.get("/api/mass?density=7850").json(), masses);
+    let clashes = server.get("/api/clash?clearance=2.5").is(200).says("only in its STEP file").json();
+    assert_eq!(clashes["overlaps"][0]["volume"], 235.0);
+    server.get("/api/glb").is(400).says("no solids");
+}
