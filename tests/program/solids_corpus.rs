@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
+use crate::step::rows;
 use crate::support::{oam, shared};
 
 fn files(folder: &str, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
@@ -143,4 +144,13 @@ fn good_designs_get_no_warning_and_mistakes_of_shape_get_theirs() {
             .listed("findings");
         assert!(!found.is_empty() && found.iter().all(|finding| finding.starts_with(check)), "{mistake}: {found:?}");
     }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn faces_keep_the_numbers_that_the_first_release_gave_them() {
+    // These two are numbered next to faces whose middles depend on how their arcs are cut into chords.
+    let query = "SELECT ?at { ?face cpm:name ?name ; oam:origin ?at FILTER(REGEX(?name, ' face 3[89]$')) } ORDER BY ?name";
+    let file = shared("corpus/step-pmi/nist_ctc_02_asme1_ap242-e2.stp");
+    assert_eq!(rows(oam(&["query", &file, "--format", "csv", "--query", query])), ["-225 200 -185", "225 200 -185"]);
 }

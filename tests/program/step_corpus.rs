@@ -100,6 +100,11 @@ fn no_file_gives_an_error_and_the_assemblies_give_only_true_warnings() {
         ("freecad", "part-touches-nothing", 3),
         ("battleship", "part-touches-nothing", 1),
         ("/s1-tu", "missing-file", 8),
+        // It finds these overlaps too, and 2 mm between the probe with its rod and the rest.
+        ("battleship", "parts-overlap", 1),
+        ("pushdevice", "parts-overlap", 2),
+        ("pushdevice", "part-touches-nothing", 1),
+        ("/s1-c5", "parts-overlap", 3),
     ];
     for (file, _) in assemblies() {
         let report = oam(&["check", &file, "--format", "json"]).exits(0).json();

@@ -4,6 +4,7 @@
 //! change from one release to the next.
 
 use std::cell::OnceCell;
+use std::f64::consts::TAU;
 
 use super::fit::recognise;
 use super::{Face, Kind};
@@ -63,9 +64,14 @@ fn kind(surface: &Surface) -> Kind {
 fn points_of(brep: &Brep, edge: usize) -> Vec<Vector> {
     let [start, end] = brep.edges[edge].ends.map(|end| brep.vertices[end]);
     let (curve, from, to, density) = match brep.edges[edge].curve.as_deref() {
-        Some(curve @ Curve::Ellipse(..)) => {
-            let from = curve.parameter(start, 0.0);
-            let turn = (curve.parameter(end, 0.0) - from).rem_euclid(1.0);
+        Some(curve @ Curve::Ellipse(frame, [a, b])) => {
+            // The last bit decides how many chords a half circle gets, so this must not be reworded.
+            let share = |point: Vector| {
+                let local = place(&frame.inverse(), point);
+                (local.y * a).atan2(local.x * b) / TAU
+            };
+            let from = share(start);
+            let turn = (share(end) - from).rem_euclid(1.0);
             (curve, from, from + if (end - start).norm() < TOUCH / 1e3 { 1.0 } else { turn }, CHORDS)
         }
         Some(curve @ Curve::Spline(points, _)) => {

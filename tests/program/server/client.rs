@@ -95,7 +95,7 @@ impl Connection {
             is_chunked = length > 0;
         }
         self.read_into(&mut body, answer.header("Content-Length").map_or(0, |length| length.parse().unwrap()))?;
-        Ok(Answer { text: String::from_utf8(body).unwrap(), ..answer })
+        Ok(Answer { text: String::from_utf8_lossy(&body).into(), ..answer })
     }
 
     pub fn request(&mut self, line: &str, headers: &[(&str, &str)], body: &[u8]) -> io::Result<Answer> {
