@@ -149,7 +149,7 @@ impl<'a> Side<'a> {
         }
         let own = self.stated.get(&term).into_iter().flatten().filter(|_| depth < MAX_NESTING);
         let entry = |&[_, property, value]: &Triple| match local_name(terms.text(property)) {
-            "importedFrom" => None,
+            "importedMaterial" => None,
             "name" | "type" => Some(self.value(value, depth + 1)),
             word => Some(format!("{word} {}", self.value(value, depth + 1))),
         };

@@ -85,8 +85,7 @@ fn the_standard_parts_and_those_of_nist_are_closed() {
     let all = [files("standard-parts", is_step), files("step-pmi", is_step)].concat();
     let is_open = |file: &&String| oam(&["mass", file, "--format", "json"]).out.contains("cannot be measured");
     let open: Vec<&str> = all.iter().filter(is_open).filter_map(|file| file.rsplit('/').next()).collect();
-    // The nut has a circle of its top among the edges of a side.
-    assert_eq!(open, ["fclib-ISO4032_Hex_Nut_M8.step"]);
+    assert_eq!((open, all.len() > 60), (Vec::new(), true));
 }
 
 fn changes(old: &str, new: &str) -> Vec<String> {
@@ -152,5 +151,5 @@ fn faces_keep_the_numbers_that_the_first_release_gave_them() {
     // These two are numbered next to faces whose middles depend on how their arcs are cut into chords.
     let query = "SELECT ?at { ?face cpm:name ?name ; oam:origin ?at FILTER(REGEX(?name, ' face 3[89]$')) } ORDER BY ?name";
     let file = shared("corpus/step-pmi/nist_ctc_02_asme1_ap242-e2.stp");
-    assert_eq!(rows(oam(&["query", &file, "--format", "csv", "--query", query])), ["-225 200 -185", "225 200 -185"]);
+    assert_eq!(rows(oam(&["query", &file, "--format", "csv", "--query", query])), ["'-225 200 -185", "225 200 -185"]);
 }

@@ -44,7 +44,7 @@ pub fn state(design: &Design, writer: &mut Writer) -> Names {
         for name in &product.material.names {
             let material = writer.nested(&thing.node, "cpm:hasMaterial");
             writer.text(&material, "cpm:name", name);
-            writer.text(&material, "oam:importedFrom", "STEP");
+            writer.flag(&material, "oam:importedMaterial");
         }
         if let Some((density, line)) = product.material.density {
             writer.place.line = line;
