@@ -16,9 +16,9 @@ pub const ANALYSIS: Analysis = Analysis {
         geometry_reads!(),
         shape_reads!(),
         "oam:hasUsage oam:usageOf oam:quantity cpm:subArtifact oam:hasComponent oam:Part oam:Assembly aux:badNumber/4 \
-         aux:badUnit/4 oam:RequiredClearance oam:keepsApart oam:minDistance oam:outerUsage oam:innerUsage"
+         aux:badUnit/4 oam:RequiredClearance oam:keepsApart oam:minDistance oam:outerUsage oam:innerUsage cpm:name"
     ),
-    // The least distance and the two usages that have it, if it is too small. Or what is lacking, and how.
+    // The least distance and the two copies that have it, if it is too small. Or what is lacking, and how.
     writes: "aux:narrowGap/4 aux:clearanceLacks/3",
     run,
 };
@@ -42,7 +42,7 @@ fn run(reader: &mut Reader<'_>) {
         let (word, args) = match outcome {
             Ok(None) => continue,
             Ok(Some((distance, [first, second]))) => {
-                ("aux:narrowGap", vec![text(&rounded(distance, 3)), Bound::Term(first), Bound::Term(second)])
+                ("aux:narrowGap", vec![text(&rounded(distance, 3)), text(&first), text(&second)])
             }
             Err(lack) => {
                 let about = if lack.about == Term::NONE { required } else { lack.about };
@@ -53,8 +53,8 @@ fn run(reader: &mut Reader<'_>) {
     }
 }
 
-/// The least distance and the usages that have it. `None` if the clearance is kept.
-fn measure(reader: &mut Reader<'_>, placed: &PlacedShapes, required: Term) -> Read<Option<(f64, [Term; 2])>> {
+/// The least distance and the paths of the copies that have it. `None` if the clearance is kept.
+fn measure(reader: &mut Reader<'_>, placed: &PlacedShapes, required: Term) -> Read<Option<(f64, [String; 2])>> {
     let limit =
         reader.number(required, "oam:minDistance").ok_or_else(|| Lack::needs(required, "one oam:minDistance"))?;
     let things = reader.values(required, "oam:keepsApart");
@@ -75,8 +75,12 @@ fn measure(reader: &mut Reader<'_>, placed: &PlacedShapes, required: Term) -> Re
     let narrow = gaps(&placed.occurrences, limit, is_wanted)
         .map_err(|why| Lack::new(required, format!("is not measured, since {why}")))?;
     if let Some((pair, gap)) = narrow.iter().min_by(|a, b| a.1.distance.total_cmp(&b.1.distance)) {
-        let usage = |number: usize| placed.chains[number].last().map_or(required, |link| link.component.name());
-        return Ok(Some((gap.distance, pair.map(usage))));
+        let path = |number: usize| {
+            let chain = &placed.chains[number];
+            let name = |link: &Link| reader.text(link.component.name(), "cpm:name").unwrap_or("(unnamed)");
+            format!("{:?}", chain[usize::from(chain.len() > 1)..].iter().map(name).collect::<Vec<_>>().join("/"))
+        };
+        return Ok(Some((gap.distance, pair.map(path))));
     }
     if let Some((_, lack)) = placed.lacks.iter().find(|(chain, _)| sides(chain).contains(&true)) {
         return Err(lack.clone());

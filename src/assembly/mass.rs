@@ -16,7 +16,8 @@ pub const READS: &str = concat!(
     shape_reads!(),
     "oam:hasUsage oam:usageOf oam:quantity cpm:subArtifact oam:hasComponent oam:Part oam:Assembly aux:badNumber/4 \
      aux:badUnit/4 oam:surfaceArea oam:inertiaPerMass oam:mass oam:computedMass oam:centerOfMass \
-     oam:inertia oam:amount oam:cutLength oam:cutLengthAsWritten oam:asRequired oam:geometryComplete aux:densityOf/3"
+     oam:inertia oam:amount oam:cutLength oam:cutLengthAsWritten oam:asRequired oam:geometryComplete aux:densityOf/3 \
+     aux:materialOf/2 aux:massInDoubt/2"
 );
 
 pub const ANALYSIS: Analysis =

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use rustc_hash::FxHashSet;
+
 use super::distance::{Gap, Touch};
 use super::features::{Contact, Mating};
 use super::overlap::{self, Overlap};
@@ -98,9 +100,17 @@ impl<'a> Pair<'a> {
 
     fn measure(&self, solids: &[[NumberedSolid; 2]], found: &mut Comparison) {
         let rings: Vec<Ring> = found.contacts.iter().filter_map(|contact| contact.ring).collect();
+        let mut fits = FxHashSet::default();
+        for contact in
+            found.contacts.iter().filter(|contact| matches!(contact.mating, Mating::ShaftInHole | Mating::ShaftAside))
+        {
+            let [own, theirs] = [0, 1].map(|side| &self.images[side].features().all[contact.features[side]].faces);
+            fits.extend(own.iter().flat_map(|&a| theirs.iter().map(move |&b| [a, b])));
+        }
         let add = |all: Option<Overlap>, one: Option<Overlap>| all.into_iter().chain(one).reduce(Overlap::with);
         for &[(first, own), (second, theirs)] in solids {
-            let Ok(measured) = overlap::measure([own, theirs], &self.placement, &rings) else {
+            let is_fit = |[a, b]: [usize; 2]| fits.contains(&[first + a, second + b]);
+            let Ok(measured) = overlap::measure([own, theirs], &self.placement, &rings, is_fit) else {
                 found.is_unmeasured = true;
                 continue;
             };

@@ -32,11 +32,9 @@ impl Solid {
             |bounds| least.get() > SAME_SURFACE && bounds.gap_squared(&here).sqrt() < least.get() + slack,
             |triangle| {
                 let triangle = self.mesh.curved(triangle);
-                let mut foot = triangle.flat.nearest(point);
-                for _ in 0..2 {
-                    foot = triangle.flat.nearest(point - triangle.lift(foot));
+                if (triangle.flat.nearest(point) - point).norm() < least.get() + triangle.sag() {
+                    least.set(least.get().min(triangle.distance_to(point)));
                 }
-                least.set(least.get().min((foot + triangle.lift(foot) - point).norm()));
             },
         );
         least.get()
@@ -50,7 +48,8 @@ fn distance_to(image: Image, point: Vector, reach: f64) -> f64 {
 /// The corners and the middles of the triangles.
 fn samples(image: Image<'_>) -> impl Iterator<Item = Vector> {
     image.solids().flat_map(|(_, Solid { mesh, .. })| {
-        let middles = (0..mesh.triangles.len()).map(|triangle| mesh.curved(triangle).at([1.0 / 3.0; 3]));
+        let triangles = (0..mesh.triangles.len()).map(|triangle| mesh.curved(triangle));
+        let middles = triangles.filter(|triangle| !triangle.may_fold()).map(|triangle| triangle.at([1.0 / 3.0; 3]));
         mesh.points.iter().copied().chain(middles)
     })
 }

@@ -19,6 +19,7 @@ mod mesh;
 mod moments;
 mod overlap;
 mod pose;
+mod refine;
 mod ring;
 mod shape;
 mod solid;

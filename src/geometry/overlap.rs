@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::boolean::Operand;
 use super::mesh::Mesh;
+use super::refine::{SHALLOW, refined};
 use super::ring::Ring;
 use super::solid::Solid;
 use super::triangle::{CurvedTriangle, Triangle};
@@ -40,7 +41,22 @@ impl Overlap {
 pub struct Unmeasured;
 
 /// The overlap, and the part of it outside the rings. `placement` carries the second solid into the first's coordinates.
-pub fn measure(solids: [&Solid; 2], placement: &Placement, rings: &[Ring]) -> Result<[Option<Overlap>; 2], Unmeasured> {
+/// `is_fit` accepts the pairs of faces that are a shaft and its hole.
+pub fn measure(
+    solids: [&Solid; 2],
+    placement: &Placement,
+    rings: &[Ring],
+    is_fit: impl Fn([usize; 2]) -> bool,
+) -> Result<[Option<Overlap>; 2], Unmeasured> {
+    let coarse = on_meshes(solids, placement, rings)?;
+    let is_shallow = coarse[0].is_none_or(|overlap| overlap.depth < SHALLOW);
+    match is_shallow.then(|| refined(solids, placement, is_fit)).flatten() {
+        Some(finer) => on_meshes(finer.each_ref(), placement, rings),
+        None => Ok(coarse),
+    }
+}
+
+fn on_meshes(solids: [&Solid; 2], placement: &Placement, rings: &[Ring]) -> Result<[Option<Overlap>; 2], Unmeasured> {
     if !solids[0].may_overlap(solids[1], placement) {
         return Ok([None; 2]);
     }

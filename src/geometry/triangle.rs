@@ -1,6 +1,6 @@
 //! One triangle of a mesh, flat or following its surface, and how two of them lie to each other.
 
-use super::{Bounds, Placement, Vector, place};
+use super::{Bounds, Placement, Vector, across, place};
 
 /// The weights of a triangle's corners in one of its points.
 pub type Weights = [f64; 3];
@@ -188,11 +188,48 @@ impl CurvedTriangle {
     }
 
     /// As [`Triangle::cross`], at one point.
-    pub fn cross_at(&self, [a, b, c]: Weights) -> Vector {
+    pub fn cross_at(&self, weights: Weights) -> Vector {
+        let [towards_b, towards_c] = self.tangents(weights);
+        towards_b.cross(&towards_c)
+    }
+
+    /// From the first corner towards the other two.
+    fn tangents(&self, [a, b, c]: Weights) -> [Vector; 2] {
         let [first, second, third] = self.bulges;
         let towards_b = self.flat.0[1] - self.flat.0[0] + (first * (a - b) + (second - third) * c) * 4.0;
         let towards_c = self.flat.0[2] - self.flat.0[0] + (third * (a - c) + (second - first) * b) * 4.0;
-        towards_b.cross(&towards_c)
+        [towards_b, towards_c]
+    }
+
+    /// Whether it is a sliver whose sides may bulge across each other, so that its middle is off its face.
+    pub fn may_fold(&self) -> bool {
+        let normal = self.flat.normal();
+        let sideways = self.bulges.iter().map(|&bulge| across(bulge, normal).norm()).fold(0.0, f64::max);
+        sideways * 6.0 * self.flat.bounds().diagonal() > self.flat.cross().norm()
+    }
+
+    /// By Newton's method, along each side and inside.
+    pub fn distance_to(&self, point: Vector) -> f64 {
+        let mut least = f64::MAX;
+        for ([from, to], bulge) in self.flat.sides().into_iter().zip(self.bulges) {
+            let mut share = 0.5;
+            for _ in 0..4 {
+                let off = point - from.lerp(&to, share) - bulge * (4.0 * share * (1.0 - share));
+                let tangent = to - from + bulge * (4.0 - 8.0 * share);
+                least = least.min(off.norm());
+                share = (share + off.dot(&tangent) / tangent.norm_squared().max(1e-40)).clamp(0.0, 1.0);
+            }
+        }
+        let mut weights = [1.0 / 3.0; 3];
+        for _ in 0..8 {
+            let at = self.at(weights);
+            least = least.min((point - at).norm());
+            let [towards_b, towards_c] = self.tangents(weights);
+            let [_, b, c] = Triangle([at, at + towards_b, at + towards_c]).weights(point);
+            let next = [weights[0] - b - c, weights[1] + b, weights[2] + c].map(|weight| weight.max(0.0));
+            weights = next.map(|weight| weight / next.iter().sum::<f64>());
+        }
+        least
     }
 
     /// A planar face with a round edge bulges too, but only sideways.

@@ -28,8 +28,9 @@ pub struct Question {
 }
 
 fn density(text: &str) -> Result<f64, String> {
-    let in_grams = text.parse().ok().filter(|&number: &f64| number < MAX_SPECIFIC_GRAVITY).map(|number| number * 1e3);
-    let density = in_grams.or_else(|| amount(text, "kg/m3")).filter(|&density| density > 0.0);
+    let is_plain = text.chars().all(|c| !c.is_alphabetic() || c == 'e' || c == 'E');
+    let in_grams = |number: f64| if is_plain && number < MAX_SPECIFIC_GRAVITY { number * 1e3 } else { number };
+    let density = amount(text, "kg/m3").filter(|&density| density > 0.0).map(in_grams);
     density.ok_or_else(|| format!("{text:?} is no density, such as 7850 or \"7.85 g/cm3\""))
 }
 
@@ -59,6 +60,8 @@ pub struct Occurrence<'a> {
     /// Where the mass comes from: "stated", "model", "file", "material name" or "--density".
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub material: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -129,6 +132,8 @@ impl Ask for Question {
                 Some(row) => model.facts().terms.text(row[2]),
                 None => "--density",
             };
+            let material =
+                reader.peek("aux:materialOf", &[definition]).first().map(|row| model.facts().terms.text(row[1]));
             let stated = reader.number(definition, "oam:mass").map(|_| "stated");
             let listed = |properties: &Properties, source: Option<&'a str>| Occurrence {
                 name: paths.name(definition),
@@ -136,6 +141,7 @@ impl Ask for Question {
                 definition,
                 values: Values::of(properties, is_placed.then_some(&copy.pose)),
                 source: properties.mass.and(source),
+                material,
             };
             if structure.components(definition).is_empty() {
                 occurrences.push(listed(properties, stated.or(Some(density))));
@@ -145,6 +151,10 @@ impl Ask for Question {
             }
         });
         walked.map_err(|lack| occurrences::refusal(model, &lack))?;
+        for doubt in reader.peek("aux:massInDoubt", &[]) {
+            let message = format!("{} {}", model.describe(doubt[0]), model.facts().terms.text(doubt[1]));
+            remarks(Remark { level: "warning", location: model.locate_term(doubt[0]), message });
+        }
         let known_mass = to_figures(total.known_mass, 7);
         Ok(Report { occurrences, assemblies, total: Values::of(&total, Some(&Pose::default())), known_mass, unchecked })
     }

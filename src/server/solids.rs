@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::Server;
 use super::api::{read, require_built_in, send_remarks};
-use super::reply::{Outcome, Reply};
+use super::reply::{Outcome, Refusal, Reply};
 use super::request::Request;
 use super::upload;
 use crate::diff::ShapeDifference;
@@ -30,6 +30,9 @@ pub fn glb(server: &Server, request: &Request, reply: &mut Reply) -> Outcome {
 pub fn diff(server: &Server, request: &Request, reply: &mut Reply) -> Outcome {
     require_built_in(server)?;
     let sources = upload::sources(request, None, server.limits.body_bytes)?;
+    if sources.iter().all(|source| source.size() == 0) {
+        return Err(Refusal::bad("the body is empty; send the file to compare with"));
+    }
     let options = StepOptions { detail: StepDetail::Solids, ..StepOptions::default() };
     let new = sources.into_iter().fold(Loader::new(), Loader::source).step(options).load()?;
     let difference = ShapeDifference::between([&read(server, reply).model, &new], request.one("assembly")?)?;

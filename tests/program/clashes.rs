@@ -82,6 +82,7 @@ fn threads_press_fits_and_flexible_parts_are_no_clashes() {
         ("dowel", 6.02, 6.0, "press-fit", 0),
         ("knurled pin", 6.1, 6.0, "press-fit", 0),
         ("O-ring 6x1", 6.0, 4.0, "flexible", 0),
+        ("gas spring", 6.0, 4.0, "clash", 1),
         ("seal plate", 6.0, 4.0, "clash", 1),
     ] {
         let report = on(&screwed(name, diameter, hole, 0.0), "", &["clash", "--format", "json"]).exits(status).json();
@@ -115,6 +116,7 @@ fn a_thread_does_not_excuse_a_screw_that_hits_the_bottom() {
     cad.assembly("rig", &[(&boss, [0.0; 3]), (&screw, [0.0, 0.0, 10.0])]);
     for turtle in ["", "a:screw oam:threadedInto a:boss ."] {
         assert_eq!(findings(&cad, turtle), ["parts-overlap boss"]);
+        on(&cad, turtle, &["check"]).prints("outside their thread, 1 mm deep");
     }
     assert_near(&clash(&cad, "")["overlaps"][0]["volume"], PI * (9.0 * 7.0 - 6.25 * 6.0), 0.01);
 }
@@ -286,4 +288,18 @@ fn a_thread_counts_its_chamfers_and_leaves_out_a_slot() {
     let stud = cad.tube("stud", 0.0, 6.0, 20.0);
     cad.assembly("rig", &[(&plate, [0.0; 3]), (&stud, [10.0, 10.0, -5.0])]);
     assert_near(&clash(&cad, "")["overlaps"][0]["volume"], PI * (5.0 - 0.16) * 6.0, 2e-3);
+}
+
+#[test]
+fn rollers_that_dip_into_each_other_by_less_than_their_chords_sag_overlap() {
+    for (turn, depth) in [(0.1, 0.015), (0.47, 0.03), (1.0, 0.03), (2.3, 0.06), (0.8, 0.0)] {
+        let mut cad = Cad::new();
+        let [large, small] = [cad.tube("large", 0.0, 60.0, 40.0), cad.tube("small", 0.0, 40.0, 40.0)];
+        let (sin, cos) = f64::sin_cos(turn);
+        cad.assembly("rig", &[(&large, [0.0; 3]), (&small, [cos * (50.0 - depth), sin * (50.0 - depth), 0.0])]);
+        // The lens is two thirds of its depth times its chord.
+        let volume = 2.0 / 3.0 * depth * 2.0 * f64::sqrt(2.0 * 12.0 * depth) * 40.0;
+        let found = clash(&cad, "")["overlaps"][0]["volume"].as_f64().unwrap_or(0.0);
+        assert_near(&found.into(), volume, 0.05);
+    }
 }

@@ -87,3 +87,15 @@ fn the_usual_comparison_names_a_tolerance_and_a_part_number_and_keeps_its_keys()
         [0, 2, 1, 2, 0, 0]
     );
 }
+
+#[test]
+fn slivers_between_holes_that_nearly_touch_are_no_reshaping() {
+    let export = |is_reversed: bool| {
+        let mut holes = [[5.03, 5.03, 10.0], [13.06, 5.5, 6.0], [16.0, 9.47, 1.0]];
+        holes.rotate_left(usize::from(is_reversed));
+        let mut cad = Cad::new();
+        cad.block("plate", [17.0, 10.06, 2.0], &holes);
+        cad
+    };
+    assert_eq!(by_shape(&export(false), &export(true)).0, [""; 0]);
+}

@@ -294,7 +294,7 @@ fn requirements_on_mass_and_size_are_judged_by_the_solids() {
         [("mass", 0.096), ("length", 110.0), ("width", 20.0), ("height", 30.0), ("extentX", 110.0)]
     {
         check(property, actual * 1.01).exits(0);
-        check(property, actual * 0.99).exits(1).prints(&actual.to_string());
+        check(property, actual * 0.99).exits(1).prints(&actual.to_string()).prints(" by the ");
     }
 }
 
@@ -318,4 +318,25 @@ fn a_glb_has_one_mesh_for_all_copies_with_names_and_colours() {
     assert_eq!(at("materials", &guard["material"])["name"], "#ff8000");
     assert_near(&at("accessors", &guard["attributes"]["POSITION"])["max"][0], 0.03, 1e-6);
     oam(&["convert", "examples/gearbox/gearbox.ttl", "--format", "glb"]).exits(2).says("no solids");
+}
+
+#[test]
+fn slips_in_densities_and_names_are_not_silent() {
+    let (cad, _) = bricks();
+    for density in ["7.85", "7,85", "7850", "7.85e3"] {
+        assert_near(
+            &on(&cad, "", &["mass", "--density", density, "--format", "json"]).json()["total"]["mass"],
+            12e-6 * 7850.0,
+            1e-6,
+        );
+    }
+    on(&cad, "a:brick oam:density 7.85 .", &["mass"]).says("below 23 kg/m³");
+    on(&cad, "a:Brick oam:mass 1 .", &["mass"]).says("is no part of the STEP file");
+    for name in ["PLA Bronze", "Expanded polystyrene", "Nylon 30% glass", "Aluminium honeycomb"] {
+        assert_eq!(
+            mass(&cad, &format!("a:brick cpm:hasMaterial [ cpm:name '{name}' ] ."))["total"]["mass"],
+            Value::Null,
+            "{name}"
+        );
+    }
 }

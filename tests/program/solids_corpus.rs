@@ -149,7 +149,8 @@ fn good_designs_get_no_warning_and_mistakes_of_shape_get_theirs() {
 #[ignore = "needs ../shared"]
 fn faces_keep_the_numbers_that_the_first_release_gave_them() {
     // These two are numbered next to faces whose middles depend on how their arcs are cut into chords.
-    let query = "SELECT ?at { ?face cpm:name ?name ; oam:origin ?at FILTER(REGEX(?name, ' face 3[89]$')) } ORDER BY ?name";
+    let query =
+        "SELECT ?at { ?face cpm:name ?name ; oam:origin ?at FILTER(REGEX(?name, ' face 3[89]$')) } ORDER BY ?name";
     let file = shared("corpus/step-pmi/nist_ctc_02_asme1_ap242-e2.stp");
     assert_eq!(rows(oam(&["query", &file, "--format", "csv", "--query", query])), ["'-225 200 -185", "225 200 -185"]);
 }

@@ -43,7 +43,8 @@ pub const ANALYSIS: Analysis = Analysis {
          oam:unit cpm:hasFunction cpm:hasInputFlow cpm:hasOutputFlow cpm:hasLossFlow cpm:flowHasType cpm:hasSource \
          cpm:hasDestination cpm:speed cpm:torque cpm:velocity cpm:force cpm:voltage cpm:current cpm:pressure \
          cpm:flowRate cpm:power cpm:speedRatio cpm:efficiency oam:mass oam:amount oam:cutLength \
-         oam:cutLengthAsWritten oam:asRequired oam:volume oam:shapeFault oam:computedMass aux:hasComponents/1"
+         oam:cutLengthAsWritten oam:asRequired oam:volume oam:shapeFault oam:computedMass aux:hasComponents/1 \
+         aux:ofSolids/2"
     ),
     writes: "aux:evaluated/2 aux:actual/6 aux:atBest/6 aux:actualText/5 aux:atLeast/3 aux:atMost/3 aux:allowed/3 \
         aux:notEvaluated/4 aux:wrongDimension/3 aux:badFormula/3 aux:formulaCycle/3 aux:formulaFails/4 \

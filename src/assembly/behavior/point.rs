@@ -90,7 +90,14 @@ impl<'a> Design<'a, '_> {
         let (premises, pure) = (self.reader.take_premises(), || Scale::standard(Dimension::PURE));
         if let Some(number) = number {
             let scale = quantity.kind.scale().or(parameters.scales.get(&quantity)).cloned().unwrap_or_else(pure);
-            return Some(Known::new(scale.amount(number), Origin::Stated, quantity.place, premises));
+            let is_of_solids = match quantity.kind {
+                Kind::Property(property) => !self.reader.peek("aux:ofSolids", &[quantity.place, property]).is_empty(),
+                Kind::Mass => self.reader.peek("oam:mass", &[quantity.place]).is_empty(),
+                _ => false,
+            };
+            let mut known = Known::new(scale.amount(number), Origin::Stated, quantity.place, premises);
+            known.is_of_solids = is_of_solids;
+            return Some(known);
         }
         parameters.settings.get(quantity).iter().map(|&index| &parameters.all[index]).find_map(|setting| {
             let amount = parameters.amounts(setting, quantity).ok()?[0]?;

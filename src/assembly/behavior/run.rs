@@ -36,6 +36,8 @@ pub struct Known<'a> {
     pub source: Term,
     /// It rests on a torque or force that takes no losses into account.
     pub is_ideal: bool,
+    /// It is measured on solids, which counts as stated.
+    pub is_of_solids: bool,
     law: Option<Law<'a>>,
     inputs: Vec<Quantity<'a>>,
     premises: Premises,
@@ -61,13 +63,14 @@ pub struct Run<'a> {
 
 impl<'a> Known<'a> {
     pub fn new(amount: f64, origin: Origin, source: Term, premises: Premises) -> Self {
-        Known { amount, origin, source, is_ideal: false, law: None, inputs: Vec::new(), premises }
+        Known { amount, origin, source, is_ideal: false, is_of_solids: false, law: None, inputs: Vec::new(), premises }
     }
 
     /// The start of a phrase that ends with the source.
     pub fn how(&self) -> &'static str {
         match self.origin {
             Origin::Condition => "at the condition",
+            Origin::Stated if self.inputs.is_empty() && self.is_of_solids => "by the solids of",
             Origin::Stated if self.inputs.is_empty() => "as stated for",
             Origin::Stated => "by what is stated for",
             Origin::Summed => "by the components of",

@@ -115,9 +115,18 @@ fn mass_table(title: &str, copies: &[mass::Occurrence]) -> String {
         let mass = first.values.mass;
         let all = known(mass.map(|mass| mass * f64::from(count)));
         let source = first.source.unwrap_or_default();
-        vec![first.name.into(), count.to_string(), known(first.values.volume), known(mass), all, source.into()]
+        let material = first.material.unwrap_or_default();
+        vec![
+            first.name.into(),
+            count.to_string(),
+            known(first.values.volume),
+            known(mass),
+            all,
+            source.into(),
+            material.into(),
+        ]
     };
-    let titles = header(&[title, "copies", "volume mm³", "mass kg", "all copies kg", "from"]);
+    let titles = header(&[title, "copies", "volume mm³", "mass kg", "all copies kg", "from", "material"]);
     if firsts.is_empty() { String::new() } else { table::aligned(&titles, &firsts.iter().map(row).collect::<Vec<_>>()) }
 }
 

@@ -181,6 +181,7 @@ fn solids_are_served_and_a_reopened_store_says_what_needs_their_shapes() {
     let revised = std::fs::read_to_string(root().join(REVISED)).unwrap();
     let shapes = server.request("POST /api/diff", &[], &revised).is(200).json();
     assert_eq!(shapes, oam(&["diff", DRIVE, REVISED, "--by=shape", "--format=json"]).json());
+    server.request("POST /api/diff", &[], "").is(400).says("empty");
     assert_described(&server, ["/api/diff", "post", "2XX"], &shapes);
     drop(server);
 
