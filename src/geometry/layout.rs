@@ -88,7 +88,7 @@ impl Layout {
         }
         let comparisons = parallel::map_with_progress(&pairs.distinct, progress, |pair| pair.compare(clearance));
         let finish = |neighbours: &Neighbours| neighbours.layout(&comparisons, clearance);
-        let (mut layouts, touching): (Vec<Layout>, Vec<Touching>) = all.iter().map(finish).unzip();
+        let (mut layouts, touching): (Vec<Layout>, Vec<Touching>) = parallel::map(&all, finish).into_iter().unzip();
         let occurrences: Vec<&Occurrences> = all.iter().map(|neighbours| &neighbours.occurrences).collect();
         detached::find(hierarchy, &occurrences, &touching, &mut layouts);
         Ok(layouts)

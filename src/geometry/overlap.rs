@@ -50,7 +50,7 @@ pub fn measure(
 ) -> Result<[Option<Overlap>; 2], Unmeasured> {
     let coarse = on_meshes(solids, placement, rings)?;
     let is_shallow = coarse[0].is_none_or(|overlap| overlap.depth < SHALLOW);
-    match is_shallow.then(|| refined(solids, placement, is_fit)).flatten() {
+    match is_shallow.then(|| refined(solids, placement, &is_fit)).flatten() {
         Some(finer) => on_meshes(finer.each_ref(), placement, rings),
         None => Ok(coarse),
     }

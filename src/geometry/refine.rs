@@ -1,16 +1,16 @@
 //! Makes meshes finer where curved faces run into each other by less than their chords sag.
 
-use std::ops::ControlFlow;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::mesh::Mesh;
 use super::solid::Solid;
 use super::triangle::{CurvedTriangle, Weights};
-use super::{Placement, TOUCH};
+use super::{Bounds, Placement, TOUCH, Tree};
 
 /// A deeper overlap is measured well enough on the usual meshes.
 pub const SHALLOW: f64 = 0.15;
+/// The cosine below which two normals face each other.
+const OPPOSED: f64 = -0.7;
 /// Sides that bulge less are not halved.
 const FINE_SAG: f32 = 0.002;
 const MAX_ROUNDS: usize = 6;
@@ -22,31 +22,80 @@ const MAX_MARKED: usize = 40_000;
 pub fn refined(
     [own, other]: [&Solid; 2],
     placement: &Placement,
-    is_fit: impl Fn([usize; 2]) -> bool,
+    is_fit: &dyn Fn([usize; 2]) -> bool,
 ) -> Option<[Solid; 2]> {
     if !own.is_curved && !other.is_curved {
         return None;
     }
+    if other.mesh.triangles.len() > own.mesh.triangles.len() {
+        let [second, first] = refined([other, own], &placement.inverse(), &|[b, a]| is_fit([a, b]))?;
+        return Some([first, second]);
+    }
     let reach = own.core().slack + other.core().slack;
     let mut marked = [FxHashSet::default(), FxHashSet::default()];
     let mut dips = false;
-    own.core().tree.pairs(&other.core().tree, placement, reach, |first, second| {
-        if !is_fit([own.mesh.faces[first] as usize, other.mesh.faces[second] as usize]) {
-            let pair = [own.mesh.curved(first), other.mesh.curved(second).placed(placement)];
-            let is_opposed = pair[0].flat.normal().dot(&pair[1].flat.normal()) < -0.7;
-            if is_opposed && pair.iter().any(CurvedTriangle::leaves_its_plane) {
-                let depth = depth_below(&pair[0], &pair[1]).max(depth_below(&pair[1], &pair[0]));
-                dips |= depth > TOUCH * 0.8;
-                if depth > -TOUCH {
-                    marked[0].insert(first);
-                    marked[1].insert(second);
+    for (face, theirs) in other.face_extents().all.iter().enumerate() {
+        let opposite = Bounds::around([-theirs.normals.min, -theirs.normals.max])
+            .placed(&Placement::from_parts(Default::default(), placement.rotation));
+        let mut facing = own.face_extents().tree.meeting(&theirs.bounds.placed(placement).grown(reach));
+        facing.retain(|&near| {
+            let extent = &own.face_extents().all[near];
+            let may_be_opposed = extent.normals.gap_squared(&opposite) < 2.0 + 2.0 * OPPOSED;
+            (extent.is_curved || theirs.is_curved) && may_be_opposed && !is_fit([near, face])
+        });
+        for second in other.mesh.triangles_of(face).filter(|_| !facing.is_empty()) {
+            let theirs = other.mesh.curved(second).placed(placement);
+            let bounds = theirs.flat.bounds().grown(reach);
+            let visit = |first: usize| {
+                if facing.binary_search(&(own.mesh.faces[first] as usize)).is_err() {
+                    return;
                 }
-            }
+                let triangle = own.mesh.curved(first);
+                if triangle.flat.normal().dot(&theirs.flat.normal()) < OPPOSED {
+                    let depth = depth_below(&triangle, &theirs).max(depth_below(&theirs, &triangle));
+                    dips |= depth > TOUCH * 0.8;
+                    if depth > -TOUCH {
+                        marked[0].insert(first);
+                        marked[1].insert(second);
+                    }
+                }
+            };
+            own.core().tree.search(|near| near.gap_squared(&bounds) == 0.0, visit);
         }
-        ControlFlow::Continue(reach)
-    });
+    }
     let [first, second] = marked;
     dips.then(|| [Solid::new(own.mesh.refined(first)), Solid::new(other.mesh.refined(second))])
+}
+
+/// Where a face is, and which ways it faces.
+#[derive(Clone)]
+struct FaceExtent {
+    bounds: Bounds,
+    normals: Bounds,
+    is_curved: bool,
+}
+
+/// Those of all faces of a solid, which rule out most pairs of faces at once.
+pub struct FaceExtents {
+    all: Vec<FaceExtent>,
+    tree: Tree,
+}
+
+impl FaceExtents {
+    pub fn of(mesh: &Mesh) -> Self {
+        let nowhere = Bounds::around(mesh.points.first().copied());
+        let extent = |face: usize| {
+            let triangles = || mesh.triangles_of(face).map(|triangle| mesh.curved(triangle));
+            let normals = triangles().map(|triangle| Bounds::around([triangle.flat.normal()]));
+            FaceExtent {
+                bounds: triangles().map(|triangle| triangle.flat.bounds()).reduce(Bounds::with).unwrap_or(nowhere),
+                normals: normals.reduce(Bounds::with).unwrap_or(nowhere),
+                is_curved: triangles().any(|triangle| triangle.leaves_its_plane()),
+            }
+        };
+        let all: Vec<FaceExtent> = (0..mesh.faces.last().map_or(0, |&last| last as usize + 1)).map(extent).collect();
+        Self { tree: Tree::new(all.iter().map(|extent| extent.bounds)), all }
+    }
 }
 
 /// How far the deepest of some points of a triangle lies under another's surface.

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::boolean::Operand;
 use super::mesh::Mesh;
 use super::moments::Moments;
+use super::refine::FaceExtents;
 use super::triangle::Triangle;
 use super::{Bounds, Placement, TOUCH, Tree, Vector, place};
 
@@ -22,6 +23,7 @@ pub struct Solid {
     pub is_curved: bool,
     core: OnceLock<Core>,
     operand: OnceLock<Option<Operand>>,
+    face_extents: OnceLock<FaceExtents>,
 }
 
 /// The mesh, shrunk until it lies inside the exact solid. The cores of parts that only touch are apart.
@@ -40,7 +42,16 @@ impl Solid {
         let sag = mesh.bulges.iter().flatten().map(|bulge| bulge.norm_squared()).fold(0.0, f32::max).sqrt();
         let bounds = Bounds::around(mesh.points.iter().copied()).grown(f64::from(sag) * 4.0 / 3.0);
         let (moments, area) = Moments::of(&mesh);
-        Self { mesh, bounds, moments, area, is_curved: sag > 0.0, core: OnceLock::new(), operand: OnceLock::new() }
+        Self {
+            mesh,
+            bounds,
+            moments,
+            area,
+            is_curved: sag > 0.0,
+            core: OnceLock::new(),
+            operand: OnceLock::new(),
+            face_extents: OnceLock::new(),
+        }
     }
 
     pub fn core(&self) -> &Core {
@@ -50,6 +61,10 @@ impl Solid {
     /// `None` if the mesh does not suit the boolean operations.
     pub fn operand(&self) -> Option<&Operand> {
         self.operand.get_or_init(|| Operand::of(&self.mesh)).as_ref()
+    }
+
+    pub fn face_extents(&self) -> &FaceExtents {
+        self.face_extents.get_or_init(|| FaceExtents::of(&self.mesh))
     }
 
     pub fn core_triangle(&self, triangle: usize) -> Triangle {

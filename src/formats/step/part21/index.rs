@@ -72,7 +72,10 @@ impl File {
 
     /// `None` if the file does not define it.
     pub fn entity(&self, id: Id) -> Option<Entity<'_>> {
-        let found = self.entries.binary_search_by_key(&id, |entry| entry.id).ok()?;
+        // Most files number their entities without gaps.
+        let likely = id.checked_sub(self.entries.first()?.id)? as usize;
+        let is_there = self.entries.get(likely).is_some_and(|entry| entry.id == id);
+        let found = if is_there { likely } else { self.entries.binary_search_by_key(&id, |entry| entry.id).ok()? };
         Entity::decode(self, self.entries[found])
     }
 
