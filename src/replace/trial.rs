@@ -174,7 +174,9 @@ fn listed(report: &CheckReport) -> impl Iterator<Item = (Outcome, &str, &str, &s
     let findings = report.findings.iter().filter(|finding| finding.severity >= Severity::Warning).map(|finding| {
         (Outcome::of(Some(finding.severity != Severity::Error)), &finding.rule, &finding.subject, &finding.message)
     });
-    let unchecked = report.unchecked.iter().map(|item| (Outcome::Unknown, &item.rule, &item.subject, &item.message));
+    // A candidate's solid is not compared with its neighbours, which would otherwise leave every candidate unknown.
+    let unchecked = report.unchecked.iter().filter(|item| item.rule != "parts-overlap");
+    let unchecked = unchecked.map(|item| (Outcome::Unknown, &item.rule, &item.subject, &item.message));
     let all = findings.chain(unchecked).filter(|entry| !entry.1.starts_with("replacement-"));
     all.map(|(outcome, rule, subject, message)| (outcome, rule.as_str(), subject.as_str(), message.as_str()))
 }

@@ -303,3 +303,11 @@ fn rollers_that_dip_into_each_other_by_less_than_their_chords_sag_overlap() {
         assert_near(&found.into(), volume, 0.05);
     }
 }
+
+#[test]
+fn a_like_part_still_fits_as_a_replacement() {
+    let mut catalog = Cad::new();
+    catalog.screw("spare", 6.0, 8.0);
+    let folder = Folder::with(&[("a.stp", &screwed("screw", 6.0, 6.6, 0.0).text()), ("spare.stp", &catalog.text())]);
+    folder.oam(&["replace", "a.stp", "--artifact", "screw", "--catalog", "spare.stp"]).prints("fits: \"spare\"");
+}
