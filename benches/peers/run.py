@@ -75,7 +75,11 @@ def open_cascade_overlap_seconds(oracle: str, path: str, budget: str) -> float:
     """The CPU time of the oracle's stages that `oam clash` has too."""
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder) / "result.json"
-        subprocess.run([sys.executable, oracle, path, budget, result], check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, oracle, path, budget, result],
+            check=True,
+            capture_output=True,
+        )
         seconds = json.loads(result.read_text())["cpu_seconds"]
     return float(seconds["read"] + seconds["properties"] + seconds["common"])
 
