@@ -8,6 +8,7 @@ use super::change::{Change, Node};
 use super::counterparts::Counterparts;
 use crate::assembly::replacement::frame_of;
 use crate::assembly::replacement::sheet::Step;
+use crate::geometry;
 use crate::graph::vocabulary::{SAME_AS, TYPE};
 use crate::graph::{Term, Triple};
 use crate::mechanics::alignment::Pose;
@@ -195,17 +196,20 @@ impl Counterparts<'_> {
         seats.retain(|_| is_moved);
         seats.extend(has_plain_seat.then_some(part));
         for seat in seats {
-            let (placement, heir) =
-                (self.column("oam:hasPlacement").one(seat), if seat == part { self.candidate } else { seat });
+            let mirrored = self.column("oam:hasMirroredPlacement").one(seat);
+            let property = if mirrored.is_some() { "oam:hasMirroredPlacement" } else { "oam:hasPlacement" };
+            let placement = self.column(property).one(seat);
+            let heir = if seat == part { self.candidate } else { seat };
             // One that cannot be read is a finding already.
             let Some(old) = placement.map_or(Some(Frame::default()), |placement| frame_of(facts, placement)) else {
                 continue;
             };
-            self.retract(self.stated(heir, "oam:hasPlacement"));
+            self.retract(self.stated(heir, property));
             if is_moved || placement.is_some() {
                 let node = self.change.blank();
-                self.state(&heir.into(), "oam:hasPlacement", node.clone());
-                self.state_frame(&node, &old.compose(&back.inverse()));
+                self.state(&heir.into(), property, node.clone());
+                let pose = geometry::Pose { placement: old.isometry(), is_mirrored: mirrored.is_some() };
+                self.state_frame(&node, &(pose * back.inverse().isometry().into()).placement.into());
             }
         }
 

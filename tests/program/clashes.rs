@@ -311,3 +311,21 @@ fn a_like_part_still_fits_as_a_replacement() {
     let folder = Folder::with(&[("a.stp", &screwed("screw", 6.0, 6.6, 0.0).text()), ("spare.stp", &catalog.text())]);
     folder.oam(&["replace", "a.stp", "--artifact", "screw", "--catalog", "spare.stp"]).prints("fits: \"spare\"");
 }
+
+#[test]
+fn a_replacement_for_a_mirrored_usage_takes_its_place() {
+    let mut cad = Cad::new();
+    let [plate, pin] = [cad.block("plate", [20.0, 30.0, 10.0], &[[5.0, 8.0, 6.0]]), cad.tube("pin", 0.0, 6.0, 10.0)];
+    let rig = cad.assembly("rig", &[(&pin, [5.0, -8.0, 0.0])]);
+    cad.mirror(&rig, &plate, [0.0; 3]);
+    // The spare's hole is at the middle of its solid.
+    let mut catalog = Cad::new();
+    catalog.block("spare", [24.0, 24.0, 10.0], &[[12.0, 12.0, 6.0]]);
+    let folder = Folder::with(&[("a.stp", &cad.text()), ("spare.stp", &catalog.text())]);
+    let args =
+        ["replace", "a.stp", "--artifact", "plate", "--catalog", "spare.stp", "--candidate", "spare", "-o", "new.ttl"];
+    folder.oam(&args).exits(0);
+    let report = folder.oam(&["mass", "new.ttl", "--assembly", "rig", "--format", "json"]).json();
+    let spare = report["occurrences"].as_array().unwrap().iter().find(|part| part["name"] == "spare").unwrap();
+    assert_at(&spare["centroid"], [5.0, -8.0, 5.0]);
+}

@@ -43,6 +43,8 @@ fn seat(reader: &mut Reader<'_>, thing: Term, depth: usize) -> Option<(Frame, Te
     let Some(parent) = parent else { return Some((Frame::default(), thing)) };
     let own = match reader.value(thing, "oam:hasPlacement") {
         Some(placement) => geometry::frame(reader, placement).ok()?.0,
+        // No frame can mirror.
+        None if reader.value(thing, "oam:hasMirroredPlacement").is_some() => return None,
         None => Frame::default(),
     };
     seat(reader, parent, depth).map(|(frame, top)| (frame.compose(&own), top))

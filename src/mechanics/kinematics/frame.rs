@@ -77,6 +77,12 @@ pub struct ShethUicker {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Frame(Isometry3<f64>);
 
+impl From<Isometry3<f64>> for Frame {
+    fn from(isometry: Isometry3<f64>) -> Self {
+        Self(isometry)
+    }
+}
+
 impl Frame {
     /// `axis` becomes z. As in STEP, `x_axis` is projected at right angles to it, and defaults to
     /// the parent's x, or to its y when z lies along x.
