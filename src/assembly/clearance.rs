@@ -4,7 +4,7 @@ use super::analysis::{Analysis, Reader, text};
 use super::geometry::{Lack, Read, geometry_reads};
 use super::occurrences::Link;
 use super::shapes::{PlacedShapes, shape_reads};
-use super::structure::Structure;
+use super::structure::{Structure, structure_reads};
 use crate::engine::Bound;
 use crate::geometry::gaps;
 use crate::graph::Term;
@@ -15,8 +15,8 @@ pub const ANALYSIS: Analysis = Analysis {
     reads: concat!(
         geometry_reads!(),
         shape_reads!(),
-        "oam:hasUsage oam:usageOf oam:quantity cpm:subArtifact oam:hasComponent oam:Part oam:Assembly aux:badNumber/4 \
-         aux:badUnit/4 oam:RequiredClearance oam:keepsApart oam:minDistance oam:outerUsage oam:innerUsage cpm:name"
+        structure_reads!(),
+        "oam:RequiredClearance oam:keepsApart oam:minDistance oam:outerUsage oam:innerUsage cpm:name"
     ),
     // The least distance and the two copies that have it, if it is too small. Or what is lacking, and how.
     writes: "aux:narrowGap/4 aux:clearanceLacks/3",

@@ -1,9 +1,8 @@
 //! The principal moments of inertia tensors.
 
-use nalgebra::Matrix3;
-
 use super::analysis::{Analysis, Reader, decimal, text};
 use crate::engine::Bound;
+use crate::mechanics::vector::symmetric_tensor;
 
 pub const ANALYSIS: Analysis = Analysis {
     name: "principal-moments",
@@ -17,8 +16,7 @@ fn run(reader: &mut Reader<'_>) {
     reader.for_each("oam:inertia", |reader, artifact| {
         let entries = reader.vector(artifact, "oam:inertia");
         let premises = reader.take_premises();
-        let Some([xx, xy, xz, yy, yz, zz]) = entries else { return };
-        let tensor = Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz);
+        let Some(tensor) = entries.map(symmetric_tensor) else { return };
         let scale = tensor.amax();
         if !scale.is_normal() {
             return;

@@ -5,17 +5,18 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::{Analysis, Reader, decimal};
 use super::geometry::{self, Lack, geometry_reads};
-use super::shapes::{no_solid, shape_reads};
-use super::structure::{Component, Structure};
+use super::shapes::{no_placement, no_solid, shape_reads};
+use super::structure::{Component, Structure, structure_reads};
 use crate::engine::Bound;
 use crate::geometry::{Moments, Pose, Vector};
 use crate::graph::Term;
+use crate::mechanics::vector::symmetric_tensor;
 
 pub const READS: &str = concat!(
     geometry_reads!(),
     shape_reads!(),
-    "oam:hasUsage oam:usageOf oam:quantity cpm:subArtifact oam:hasComponent oam:Part oam:Assembly aux:badNumber/4 \
-     aux:badUnit/4 oam:surfaceArea oam:inertiaPerMass oam:mass oam:computedMass oam:centerOfMass \
+    structure_reads!(),
+    "oam:surfaceArea oam:inertiaPerMass oam:mass oam:computedMass oam:centerOfMass \
      oam:inertia oam:amount oam:cutLength oam:cutLengthAsWritten oam:asRequired oam:geometryComplete aux:densityOf/3 \
      aux:materialOf/2 aux:massInDoubt/2"
 );
@@ -123,10 +124,6 @@ pub fn is_cut(reader: &mut Reader<'_>, usage: Term) -> bool {
         || reader.is_true(usage, "oam:asRequired")
 }
 
-fn tensor([xx, xy, xz, yy, yz, zz]: [f64; 6]) -> Matrix3<f64> {
-    Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz)
-}
-
 impl Masses {
     /// `density`, in kg/m³, is for the parts that have none.
     pub fn read(reader: &mut Reader<'_>, structure: &Structure, density: Option<f64>) -> Self {
@@ -142,9 +139,11 @@ impl Masses {
                 sum = masses.add(reader, sum, component, &mut lacks);
             }
             if let Some(stated) = reader.number(artifact, "oam:mass") {
-                masses
-                    .of_parts
-                    .extend(sum.mass.filter(|_| !components.is_empty()).map(|mass| (artifact, mass.amount())));
+                if let Some(mass) = sum.mass
+                    && !components.is_empty()
+                {
+                    masses.of_parts.push((artifact, mass.amount()));
+                }
                 let spread = if components.is_empty() { sum.volume } else { sum.mass };
                 sum.mass = Some(stated_mass(reader, artifact, stated, spread));
                 sum.known_mass = stated;
@@ -169,7 +168,7 @@ impl Masses {
         }
         let inner = &self.of[&component.definition];
         let pose = match geometry::pose(reader, component) {
-            Ok(_) if reader.is_true(name, "oam:unplaced") => Err(Lack::new(name, "has no placement that can be used")),
+            Ok(_) if reader.is_true(name, "oam:unplaced") => Err(no_placement(name)),
             Ok(_) if component.quantity > 1 => Err(Lack::new(name, "has one placement for several copies")),
             pose => pose,
         };
@@ -195,7 +194,7 @@ fn own(
         return Properties::UNKNOWN;
     };
     let centre = reader.vector(artifact, "oam:centroid").map(Vector::from);
-    let inertia = reader.vector(artifact, "oam:inertiaPerMass").map(tensor);
+    let inertia = reader.vector(artifact, "oam:inertiaPerMass").map(symmetric_tensor);
     let solid = Distribution {
         moments: Moments::with_inertia(volume, centre.unwrap_or_default(), inertia.unwrap_or_default() * volume),
         has_centre: centre.is_some(),
@@ -222,7 +221,7 @@ fn stated_mass(reader: &mut Reader<'_>, artifact: Term, mass: f64, spread: Optio
         known.has_centre = true;
     }
     if let Some(inertia) = reader.vector(artifact, "oam:inertia") {
-        known.moments = Moments::with_inertia(mass, known.moments.centre, tensor(inertia) * MM2_PER_M2);
+        known.moments = Moments::with_inertia(mass, known.moments.centre, symmetric_tensor(inertia) * MM2_PER_M2);
         known.has_inertia = true;
     }
     known

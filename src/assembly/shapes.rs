@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::Reader;
 use super::geometry::{Lack, Read};
@@ -39,6 +39,14 @@ pub struct PlacedShapes<'a> {
     pub lacks: Vec<(Vec<Link>, Lack)>,
 }
 
+impl PlacedShapes<'_> {
+    /// One for each part or usage, however many copies it has.
+    pub fn distinct_lacks(&self) -> impl Iterator<Item = &Lack> {
+        let mut seen = FxHashSet::default();
+        self.lacks.iter().map(|(_, lack)| lack).filter(move |lack| seen.insert(lack.about))
+    }
+}
+
 impl Shapes {
     pub fn is_empty(&self) -> bool {
         self.0.is_none()
@@ -67,13 +75,13 @@ impl Shapes {
                 _ if reader.peek("oam:volume", &[definition]).is_empty() => Some(no_solid(reader, definition)),
                 _ => Some(Lack::new(definition, "has its shape only in its STEP file, which is not loaded")),
             };
-            match lack {
-                Some(lack) => placed.lacks.push((copy.chain.to_vec(), lack)),
-                None => {
-                    let occurrence = shape.and_then(|shape| Occurrence::new(shape, copy.pose, definition.index()));
-                    placed.chains.extend(occurrence.is_some().then(|| copy.chain.to_vec()));
-                    placed.occurrences.extend(occurrence);
-                }
+            if let Some(lack) = lack {
+                placed.lacks.push((copy.chain.to_vec(), lack));
+            } else if let Some(shape) = shape
+                && let Some(occurrence) = Occurrence::new(shape, copy.pose, definition.index())
+            {
+                placed.chains.push(copy.chain.to_vec());
+                placed.occurrences.push(occurrence);
             }
         })?;
         Ok(placed)
@@ -92,5 +100,9 @@ pub fn no_solid(reader: &mut Reader<'_>, artifact: Term) -> Lack {
 pub fn unplaced(reader: &mut Reader<'_>, chain: &[Link]) -> Option<Lack> {
     let usage =
         chain.iter().filter_map(|link| link.component.usage).find(|&usage| reader.is_true(usage, "oam:unplaced"))?;
-    Some(Lack::new(usage, "has no placement that can be used"))
+    Some(no_placement(usage))
+}
+
+pub fn no_placement(usage: Term) -> Lack {
+    Lack::new(usage, "has no placement that can be used")
 }

@@ -5,6 +5,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::graph::vocabulary::{BUILT_IN_AUX, CPM, OAM};
 use crate::graph::{Facts, Predicate, Term};
 
+/// [`Structure::READS`], as an analysis declares them.
+macro_rules! structure_reads {
+    () => {
+        "oam:hasUsage oam:usageOf oam:quantity cpm:subArtifact oam:hasComponent oam:Part oam:Assembly aux:badNumber/4 \
+         aux:badUnit/4 "
+    };
+}
+pub(crate) use structure_reads;
+
 /// One line of an assembly's own parts list.
 #[derive(Clone, Copy, Debug)]
 pub struct Component {

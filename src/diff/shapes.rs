@@ -79,9 +79,7 @@ fn parts<'a>(model: &'a Model, scope: &Scope, unchecked: &mut Vec<Unexamined>) -
     let paths = Paths::new(model, &tops);
     let refusal = |lack| occurrences::refusal(model, &lack);
     let placed = model.shapes.place(&mut reader, &structure, &tops).map_err(refusal)?;
-    let mut seen = rustc_hash::FxHashSet::default();
-    let lacks = placed.lacks.iter().filter(|(_, lack)| seen.insert(lack.about));
-    unchecked.extend(lacks.map(|(_, lack)| Unexamined::new(model, lack)));
+    unchecked.extend(placed.distinct_lacks().map(|lack| Unexamined::new(model, lack)));
     let mut parts = Vec::new();
     let walked = occurrences::walk(&mut reader, &structure, &tops, |reader, copy| {
         let definition = copy.definition();
@@ -105,7 +103,7 @@ type ChangeKey = (Kind, String, Option<String>, [Option<u64>; 2]);
 #[derive(Default)]
 struct Matcher {
     /// By the definitions and their rounded relative placement.
-    in_place: FxHashMap<(Definitions, [i64; 7]), bool>,
+    in_place: FxHashMap<(Definitions, [i64; 9]), bool>,
     congruences: FxHashMap<Definitions, Option<Placement>>,
     deviations: FxHashMap<Definitions, (f64, bool)>,
     changes: BTreeMap<ChangeKey, ShapeChange>,
@@ -135,16 +133,8 @@ impl Matcher {
         let placement = relative(parts);
         let is_unmoved = placement.translation.vector.norm() < SAME_SURFACE && placement.rotation.angle() < 1e-5;
         let Some(pair) = pair(parts) else { return is_unmoved && may_be_alike(parts) };
-        let numbers = placement
-            .translation
-            .vector
-            .iter()
-            .map(|part| part * 1e4)
-            .chain(placement.rotation.coords.iter().map(|part| part * 1e7));
-        let mut rounded = [0; 7];
-        rounded.iter_mut().zip(numbers).for_each(|(rounded, number)| *rounded = number.round() as i64);
-        may_be_alike(parts)
-            && *self.in_place.entry((definitions(parts), rounded)).or_insert_with(|| pair.is_one_surface())
+        let key = (definitions(parts), pair.rounded_placement());
+        may_be_alike(parts) && *self.in_place.entry(key).or_insert_with(|| pair.is_one_surface())
     }
 
     /// Carries the new part's own coordinates to the old one's, if the two have one shape.
@@ -275,7 +265,9 @@ impl Matcher {
     /// Among the copies of one name.
     fn match_changed(&mut self, parts: &mut Unmatched) {
         take(parts, by_distance(parts), |pair| {
-            self.congruence(pair).inspect(|&congruence| self.note_move(pair, congruence)).is_some()
+            let Some(congruence) = self.congruence(pair) else { return false };
+            self.note_move(pair, congruence);
+            true
         });
         take(parts, by_distance(parts), |pair| {
             self.note_reshaping(pair);
@@ -287,7 +279,10 @@ impl Matcher {
     fn match_renamed(&mut self, parts: &mut Unmatched, sides: &[Vec<Part>; 2]) {
         take(parts, coincident(parts), |both| {
             let is_same = pair(both).is_some() && self.is_in_place(both);
-            is_same.then(|| self.note(Kind::Renamed, both.map(Some), None, None)).is_some()
+            if is_same {
+                self.note(Kind::Renamed, both.map(Some), None, None);
+            }
+            is_same
         });
         let names =
             sides.each_ref().map(|parts| parts.iter().map(|part| part.name).collect::<rustc_hash::FxHashSet<_>>());

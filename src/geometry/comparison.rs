@@ -83,6 +83,14 @@ impl<'a> Pair<'a> {
         least
     }
 
+    /// The origin and two axes as whole numbers, so that a result can be looked up by its placement.
+    pub fn rounded_placement(&self) -> [i64; 9] {
+        let turned = |axis: Vector| self.placement.rotation * axis * 1e8;
+        let columns = [self.placement.translation.vector * 1e5, turned(Vector::x()), turned(Vector::y())];
+        // The offset keeps round dimensions away from the point where rounding flips.
+        std::array::from_fn(|at| (columns[at / 3][at % 3] + 0.123).round() as i64)
+    }
+
     pub fn is_measured(&self) -> bool {
         self.images.iter().all(|image| image.shape.is_measured())
     }

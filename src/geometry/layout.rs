@@ -52,11 +52,8 @@ pub struct Pairs<'a> {
 impl<'a> Pairs<'a> {
     pub fn add(&mut self, first: &Occurrence<'a>, second: &Occurrence<'a>) -> usize {
         let pair = first.paired_with(second);
-        let turned = |axis: Vector| pair.placement.rotation * axis * 1e8;
-        let columns = [pair.placement.translation.vector * 1e5, turned(Vector::x()), turned(Vector::y())];
-        let pose = std::array::from_fn(|at| (columns[at / 3][at % 3] + 0.123).round() as i64);
         let shapes = [first, second].map(|own| (own.node, own.pose.is_mirrored));
-        *self.numbers.entry((shapes, pose)).or_insert_with(|| {
+        *self.numbers.entry((shapes, pair.rounded_placement())).or_insert_with(|| {
             self.distinct.push(pair);
             self.distinct.len() - 1
         })

@@ -24,8 +24,8 @@ pub type Colour = [u8; 3];
 pub struct FaceSource {
     pub origin: Origin,
     pub colour: Option<Colour>,
-    /// Whether it may be part of a hole, a shaft or a planar face. Those are numbered, so this is so for the same
-    /// faces in every release.
+    /// Whether it may be part of a hole, a shaft or a planar face. Those are numbered, so no release may set
+    /// this for more kinds of face.
     pub may_be_feature: bool,
 }
 
@@ -86,20 +86,27 @@ impl ShapeBuilder {
         let (outlines, rim) = features::faces(&brep, &sources, &pose);
         self.outlines.extend(outlines);
         brep.sew();
-        self.add(Boundary::Exact(brep), sources, rim, (origin, pose, is_sheet));
+        self.add(Boundary::Exact(brep), sources, rim, origin, pose, is_sheet);
     }
 
     /// Meshes come last, since they have no features.
     pub fn add_mesh(&mut self, mesh: Mesh, sources: Vec<FaceSource>, origin: Origin, pose: Pose, is_sheet: bool) {
         let rim = Bounds::around(mesh.points.iter().map(|&point| pose.point(point)));
-        self.add(Boundary::Facets(mesh), sources, rim, (origin, pose, is_sheet));
+        self.add(Boundary::Facets(mesh), sources, rim, origin, pose, is_sheet);
     }
 
-    fn add(&mut self, boundary: Boundary, sources: Vec<FaceSource>, rim: Bounds, about: (Origin, Pose, bool)) {
+    fn add(
+        &mut self,
+        boundary: Boundary,
+        sources: Vec<FaceSource>,
+        rim: Bounds,
+        origin: Origin,
+        pose: Pose,
+        is_sheet: bool,
+    ) {
         if sources.is_empty() {
             return;
         }
-        let (origin, pose, is_sheet) = about;
         let first_face = self.sources.len();
         self.bodies.push(Body { boundary, pose, origin, is_sheet, first_face, rim, solids: Default::default() });
         self.sources.extend(sources);

@@ -1,5 +1,7 @@
 //! Points, directions and matrices as people type them, and what is square to an axis.
 
+use nalgebra::Matrix3;
+
 use super::kinematics::Vector;
 use super::units::convert_text;
 
@@ -12,6 +14,11 @@ pub fn across(vector: Vector, axis: Vector) -> Vector {
 pub fn perpendiculars(axis: Vector) -> [Vector; 2] {
     let first = across(if axis.x.abs() < 0.9 { Vector::x() } else { Vector::y() }, axis).normalize();
     [first, axis.cross(&first)]
+}
+
+/// From the entries on and above its diagonal, row by row.
+pub fn symmetric_tensor([xx, xy, xz, yy, yz, zz]: [f64; 6]) -> Matrix3<f64> {
+    Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz)
 }
 
 /// Reads `length` numbers with spaces, commas or semicolons between them, and perhaps brackets around them.

@@ -29,8 +29,8 @@ pub struct Question {
 
 fn density(text: &str) -> Result<f64, String> {
     let is_plain = text.chars().all(|c| !c.is_alphabetic() || c == 'e' || c == 'E');
-    let in_grams = |number: f64| if is_plain && number < MAX_SPECIFIC_GRAVITY { number * 1e3 } else { number };
-    let density = amount(text, "kg/m3").filter(|&density| density > 0.0).map(in_grams);
+    let in_kg_per_m3 = |number: f64| if is_plain && number < MAX_SPECIFIC_GRAVITY { number * 1e3 } else { number };
+    let density = amount(text, "kg/m3").filter(|&density| density > 0.0).map(in_kg_per_m3);
     density.ok_or_else(|| format!("{text:?} is no density, such as 7850 or \"7.85 g/cm3\""))
 }
 

@@ -18,12 +18,10 @@ pub fn scene(model: &Model, scope: &Scope, remarks: Remarks) -> Result<Scene, Er
     let words = Words::find(&model.facts().terms, READS);
     let mut reader = Reader::new(model.facts(), &words);
     let refusal = |lack| occurrences::refusal(model, &lack);
-    let mut seen = rustc_hash::FxHashSet::default();
-    for (_, lack) in model.shapes.place(&mut reader, &structure, &tops).map_err(refusal)?.lacks {
-        if seen.insert(lack.about) {
-            let Unexamined { message, location, .. } = Unexamined::new(model, &lack);
-            remarks(Remark { level: "warning", location, message: format!("{message}, so it is not drawn") });
-        }
+    let placed = model.shapes.place(&mut reader, &structure, &tops).map_err(refusal)?;
+    for lack in placed.distinct_lacks() {
+        let Unexamined { message, location, .. } = Unexamined::new(model, lack);
+        remarks(Remark { level: "warning", location, message: format!("{message}, so it is not drawn") });
     }
     let paths = Paths::new(model, &tops);
     let mut scene = Scene::default();

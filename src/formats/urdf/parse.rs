@@ -6,6 +6,7 @@ use nalgebra::{Isometry3, Matrix3, UnitQuaternion, Vector3};
 
 use crate::formats::error::{Position, ReadError, excerpt};
 use crate::formats::read::xml::{Element, Event, XmlReader};
+use crate::mechanics::vector::symmetric_tensor;
 
 pub struct Robot {
     pub name: String,
@@ -202,7 +203,7 @@ fn inertial(node: &Node) -> Result<Inertial, ReadError> {
         let product = |name| node.number(name).map(Option::unwrap_or_default);
         let (xy, xz, yz) = (product("ixy")?, product("ixz")?, product("iyz")?);
         let turn = origin.rotation.to_rotation_matrix().into_inner();
-        Ok((turn * Matrix3::new(xx, xy, xz, xy, yy, yz, xz, yz, zz) * turn.transpose(), node.at.line))
+        Ok((turn * symmetric_tensor([xx, xy, xz, yy, yz, zz]) * turn.transpose(), node.at.line))
     };
     Ok(Inertial {
         mass: node.child("mass").map(|mass| Ok((mass.needed_number("value")?, mass.at.line))).transpose()?,
